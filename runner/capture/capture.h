@@ -1,0 +1,39 @@
+/* From a capture to its messages. */
+#ifndef RUNNER_CAPTURE_CAPTURE_H
+#define RUNNER_CAPTURE_CAPTURE_H
+
+#include "runner/message/message.h"
+#include "runner/results/results.h"
+
+/* Messages on these interfaces may be missing after one frame and before another. */
+struct sp_loss {
+    uint32_t interfaces;
+    uint32_t after;
+    uint32_t before;
+};
+
+struct sp_sink {
+    void *context;
+    /* The receiver may fill in the message's roles, interface and runner's fields. */
+    void (*message)(void *context, struct sp_message *message);
+    /* Called when a gap shows, which may be well after it. A damaged message is not reported here as well. */
+    void (*loss)(void *context, struct sp_loss loss);
+    /* These interfaces were still being captured at this time: an acknowledgement or a heartbeat shows it. */
+    void (*alive)(void *context, uint32_t interfaces, int64_t time);
+};
+
+struct sp_input {
+    const char *path;       /* "-" is standard input */
+    const char *tls_keylog; /* or NULL */
+};
+
+/* Starts libwireshark, once in a process. On failure, sets an error message that the caller frees. */
+bool sp_capture_start(char **error);
+
+/*
+ * Delivers every message of the capture, in order. Sets the outcome's `frames`, its `error` if the capture cannot be
+ * read, and notes on damage. May be called again for another capture.
+ */
+void sp_capture_read(const struct sp_input *input, const struct sp_sink *sink, struct sp_outcome *outcome);
+
+#endif

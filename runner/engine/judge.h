@@ -1,0 +1,22 @@
+/* Judges one capture. */
+#ifndef RUNNER_ENGINE_JUDGE_H
+#define RUNNER_ENGINE_JUDGE_H
+
+#include "runner/capture/capture.h"
+#include "runner/engine/check.h"
+
+struct sp_judging {
+    const struct sp_check *const *checks;
+    size_t check_count;
+    bool list_passes;
+    const struct sp_profile *profile; /* or NULL */
+
+    /* If set, sees every message once it is understood, duplicates too. `ue` is NULL if it concerns nobody. */
+    void (*observe)(void *context, const struct sp_message *message, const struct sp_subscriber *ue);
+    void *context;
+};
+
+/* sp_capture_start must have been called. Never NULL: a capture that cannot be read has `error` set. */
+struct sp_outcome *sp_judge(const struct sp_input *input, const struct sp_judging *judging);
+
+#endif

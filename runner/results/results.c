@@ -1,0 +1,118 @@
+#include "runner/results/results.h"
+
+static GArray *array_of(size_t element_size, GDestroyNotify clear)
+{
+    GArray *array = g_array_new(FALSE, TRUE, (guint)element_size);
+    g_array_set_clear_func(array, clear);
+    return array;
+}
+
+static void clear_step(void *step)
+{
+    g_free(((struct sp_step *)step)->name);
+}
+
+static void clear_tally(void *tally)
+{
+    g_free(((struct sp_tally *)tally)->check);
+}
+
+static void clear_count(void *count)
+{
+    g_free(((struct sp_count *)count)->name);
+}
+
+GArray *sp_ladder_new(void)
+{
+    return array_of(sizeof(struct sp_step), clear_step);
+}
+
+struct sp_result *sp_result_new(void)
+{
+    struct sp_result *result = g_new0(struct sp_result, 1);
+    result->frames = array_of(sizeof(uint32_t), NULL);
+    return result;
+}
+
+void sp_result_free(struct sp_result *result)
+{
+    g_free(result->check);
+    g_free(result->ue);
+    g_free(result->address);
+    g_array_unref(result->frames);
+    g_free(result->clause);
+    g_free(result->expected);
+    g_free(result->observed);
+    g_free(result->variant);
+    g_free(result->value_kind);
+    g_free(result->value);
+    g_free(result->decoded);
+    if (result->ladder)
+        g_array_unref(result->ladder);
+    g_free(result);
+}
+
+struct sp_outcome *sp_outcome_new(const char *capture)
+{
+    struct sp_outcome *outcome = g_new0(struct sp_outcome, 1);
+    outcome->capture = g_strdup(capture);
+    outcome->messages = array_of(sizeof(struct sp_count), clear_count);
+    outcome->interfaces = g_ptr_array_new_with_free_func(g_free);
+    outcome->notes = g_ptr_array_new_with_free_func(g_free);
+    outcome->tallies = array_of(sizeof(struct sp_tally), clear_tally);
+    outcome->results = g_ptr_array_new_with_free_func((GDestroyNotify)sp_result_free);
+    return outcome;
+}
+
+void sp_outcome_free(struct sp_outcome *outcome)
+{
+    g_free(outcome->capture);
+    g_free(outcome->sha256);
+    g_free(outcome->error);
+    g_array_unref(outcome->messages);
+    g_ptr_array_unref(outcome->interfaces);
+    g_ptr_array_unref(outcome->notes);
+    g_array_unref(outcome->tallies);
+    g_ptr_array_unref(outcome->results);
+    g_free(outcome);
+}
+
+void sp_outcome_note(struct sp_outcome *outcome, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_ptr_array_add(outcome->notes, g_strdup_vprintf(format, arguments));
+    va_end(arguments);
+}
+
+struct sp_check_summary *sp_check_summary_new(void)
+{
+    struct sp_check_summary *summary = g_new0(struct sp_check_summary, 1);
+    summary->needs = g_ptr_array_new_with_free_func(g_free);
+    return summary;
+}
+
+void sp_check_summary_free(struct sp_check_summary *summary)
+{
+    g_free(summary->id);
+    g_free(summary->title);
+    g_free(summary->clause);
+    g_free(summary->exercise);
+    g_ptr_array_unref(summary->needs);
+    g_free(summary);
+}
+
+struct sp_run *sp_run_new(void)
+{
+    struct sp_run *run = g_new0(struct sp_run, 1);
+    run->checks = g_ptr_array_new_with_free_func((GDestroyNotify)sp_check_summary_free);
+    run->outcomes = g_ptr_array_new_with_free_func((GDestroyNotify)sp_outcome_free);
+    return run;
+}
+
+void sp_run_free(struct sp_run *run)
+{
+    g_ptr_array_unref(run->checks);
+    g_ptr_array_unref(run->outcomes);
+    g_free(run);
+}

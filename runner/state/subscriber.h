@@ -1,0 +1,43 @@
+/* One subscriber, followed across identities and interfaces. */
+#ifndef RUNNER_STATE_SUBSCRIBER_H
+#define RUNNER_STATE_SUBSCRIBER_H
+
+#include "codecs/identity.h"
+#include "runner/message/message.h"
+
+/*
+ * What is known of a subscriber is split by topic. Each part has a header of its own with a `const` accessor for the
+ * checks, and is allocated when first written, so a subscriber costs only what its traffic shows.
+ */
+enum sp_part_id {
+    SP_PART_CIPHERING,
+    SP_PART_5GMM,
+    SP_PART_EMM,
+    SP_PART_PAGING,
+    SP_PART_COUNT,
+};
+
+struct sp_subscriber {
+    char imsi[SP_DIGITS_SIZE]; /* empty until a message shows it */
+    uint32_t first_frame;
+    struct sp_connection *connections; /* the newest first, linked by `next` */
+    void *parts[SP_PART_COUNT];
+};
+
+struct sp_network;
+
+struct sp_part {
+    size_t size;
+    /*
+     * Takes in a message after the checks have seen it: once as the carrier, then once for each NAS message that is
+     * not a repeat, just as the checks do. May be NULL.
+     */
+    void (*track)(struct sp_network *network, struct sp_subscriber *ue, const struct sp_message *message);
+    /* Frees what the part points to. May be NULL. */
+    void (*clear)(void *part);
+};
+
+/* The part, all zero if it is new. */
+void *sp_part_for_writing(struct sp_subscriber *ue, enum sp_part_id id);
+
+#endif
