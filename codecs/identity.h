@@ -11,7 +11,10 @@ enum {
     SP_PLMN_TEXT_SIZE = 7, /* MCC, MNC and a NUL */
 };
 
-/* As numbers, because NAS and S1AP order the digits of a three-digit MNC differently. */
+/*
+ * As numbers, because NAS and S1AP order the digits of a three-digit MNC differently. A UE may send digits that are not
+ * decimal (TS 24.008 10.5.1.3): then `mnc_digits` is 0, and `mcc` and `mnc` each hold three hexadecimal digits.
+ */
 struct sp_plmn {
     uint16_t mcc;
     uint16_t mnc;
@@ -60,7 +63,8 @@ struct sp_identity {
     uint16_t routing_indicator; /* its two octets as sent */
     uint8_t protection_scheme;
     uint8_t public_key_id;
-    struct sp_octets octets; /* a SUCI's scheme output or NAI, a MAC address, an EUI-64 */
+    struct sp_octets octets;     /* a SUCI's scheme output or NAI, a MAC address, an EUI-64 */
+    bool mac_address_restricted; /* MAURI: not usable as an equipment identifier */
 };
 
 bool sp_plmn_equal(struct sp_plmn a, struct sp_plmn b);
@@ -71,11 +75,17 @@ char *sp_plmn_text(struct sp_plmn plmn, char text[SP_PLMN_TEXT_SIZE]);
 /* The three octets of TS 24.008 10.5.1.13, which GTPv2 and Diameter use too. */
 struct sp_plmn sp_read_plmn(struct sp_reader *reader);
 void sp_write_plmn(struct sp_writer *writer, struct sp_plmn plmn);
+/* TS 24.501 9.11.3.8, TS 24.301 9.9.3.32 */
+struct sp_tai sp_read_tai(struct sp_reader *reader, enum sp_system system);
+void sp_write_tai(struct sp_writer *writer, struct sp_tai tai, enum sp_system system);
 
 /* The 48 bits of a 5G-S-TMSI (TS 23.003 2.11) or the 40 of an S-TMSI (2.9). */
 uint64_t sp_s_tmsi_of(struct sp_guti guti, enum sp_system system);
 
-/* TS 24.501 9.11.3.4 */
+/*
+ * TS 24.501 9.11.3.4. The three decoders ignore spare bits, and octets after an identity of fixed length (TS 24.007
+ * 11.4.2). A SUCI with the null scheme is encoded from `digits`, or from `octets` if there are none.
+ */
 bool sp_5gs_identity_decode(struct sp_octets value, struct sp_identity *identity, struct sp_error *error);
 bool sp_5gs_identity_encode(const struct sp_identity *identity, struct sp_writer *writer);
 /* TS 24.301 9.9.3.12 */
@@ -90,7 +100,7 @@ bool sp_tai_list_decode(struct sp_octets value, enum sp_system system, struct sp
                         struct sp_error *error);
 bool sp_tai_list_encode(const struct sp_tai_list *list, enum sp_system system, struct sp_writer *writer);
 
-/* A DNN or APN (TS 23.003 9.1) between its labels and dotted text. */
+/* A DNN or APN (TS 23.003 9.1) between its labels and dotted text. A label may hold any visible ASCII. */
 bool sp_dnn_decode(struct sp_octets value, char text[SP_DNN_SIZE], struct sp_error *error);
 bool sp_dnn_encode(const char *text, struct sp_writer *writer);
 /* Whether two dotted names are one network identifier, ignoring case and any operator identifier (9.1.2). */

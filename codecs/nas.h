@@ -33,6 +33,7 @@ struct sp_nas_pdu {
     uint32_t mac;            /* an EPS SERVICE REQUEST has the 16 bits of its short MAC */
     uint8_t sequence_number; /* an EPS SERVICE REQUEST has 5 bits */
     struct sp_octets body;   /* the plain message, or its ciphertext. An EPS SERVICE REQUEST is its own body. */
+    uint8_t spare;           /* 5GS: the spare half octet of the security header */
 };
 
 /* TS 24.007 11.2.1.1 */
@@ -53,7 +54,10 @@ enum sp_presence {
     SP_OPTIONAL,
 };
 
-/* One row of a message's table. The lengths are those of the value, without IEI and length. */
+/*
+ * One row of a message's table. The lengths are those of the value, without IEI and length, and 0 for a half
+ * octet. Where an early version of the specification gave an IE another IEI, a second row follows with the same id.
+ */
 struct sp_ie_definition {
     enum sp_ie_id id;
     uint8_t iei; /* for SP_TV_HALF, in bits 8 to 5 */
@@ -93,15 +97,18 @@ struct sp_nas_message {
     struct sp_ie *ies;                          /* the caller's array */
     size_t ie_count;
     struct sp_octets octets;
+    uint8_t spare; /* 5GMM: the spare half octet of the header. EPS SERVICE REQUEST: bits 6 and 5 of the first octet. */
 };
 
 bool sp_nas_pdu_decode(struct sp_octets input, enum sp_system system, struct sp_nas_pdu *pdu, struct sp_error *error);
+/* A plain PDU and an EPS SERVICE REQUEST are written from `body` alone. */
 bool sp_nas_pdu_encode(const struct sp_nas_pdu *pdu, enum sp_system system, struct sp_writer *writer);
 
 /*
  * Frames a plain message into `ies`, which never needs more than `input.length` + 1 entries. Only framing is a fault:
  * an IE whose length its table does not allow is kept for the caller to judge. After a fault, `message` holds the IEs
  * before it. The direction tells apart the messages that have one type and two tables, such as DETACH REQUEST.
+ * A message type with no table is no fault either: all that follows it is kept as one unknown IE of format SP_V.
  */
 bool sp_nas_decode(struct sp_octets input, enum sp_system system, enum sp_direction direction, struct sp_ie *ies,
                    size_t capacity, struct sp_nas_message *message, struct sp_error *error);
@@ -111,12 +118,20 @@ bool sp_nas_encode(const struct sp_nas_message *message, struct sp_writer *write
 /* The first IE with this id, which is the one that counts (TS 24.501 7.6.3), or NULL. */
 const struct sp_ie *sp_nas_find(const struct sp_nas_message *message, enum sp_ie_id id);
 
+/* A type that has one table gives it in either direction. NULL if it has none. */
 const struct sp_nas_definition *sp_nas_definition(enum sp_nas_type type, enum sp_direction direction);
 /* Every table in turn; NULL past the last. */
 const struct sp_nas_definition *sp_nas_definition_at(size_t index);
+/* The row for this IE in a message's table, or NULL. */
+const struct sp_ie_definition *sp_nas_row(const struct sp_nas_definition *definition, enum sp_ie_id id);
+/* How a receiver frames an IE whose first octet it does not know (TS 24.007 11.2.4). */
+enum sp_ie_format sp_unknown_ie_format(uint8_t iei, enum sp_system system);
 /* "Allowed PDU session status" */
 const char *sp_ie_name(enum sp_ie_id id);
-/* Whether an initial message may carry the IE outside its NAS message container (TS 24.501 4.4.6). */
+/*
+ * Whether an initial message may carry the IE outside its NAS message container (TS 24.501 4.4.6). True for the
+ * containers themselves, for an unknown IE, which a later release may allow, and in a message that is never initial.
+ */
 bool sp_ie_is_cleartext(enum sp_nas_type type, enum sp_ie_id id);
 
 #endif
