@@ -1,0 +1,10 @@
+/* Every extractor. */
+#ifndef RUNNER_DISSECT_EXTRACTORS_H
+#define RUNNER_DISSECT_EXTRACTORS_H
+
+#include "runner/dissect/extractor.h"
+
+extern const struct sp_extractor sp_ngap_extractor;
+extern const struct sp_extractor sp_s1ap_extractor;
+
+#endif
