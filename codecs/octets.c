@@ -28,6 +28,11 @@ bool sp_raise(struct sp_error *error, enum sp_fault fault, const char *field, si
     return false;
 }
 
+bool sp_raise_part(struct sp_error *error, struct sp_error part, size_t offset)
+{
+    return part.fault == SP_OK || sp_raise(error, part.fault, part.field, offset + part.offset);
+}
+
 bool sp_octets_equal(struct sp_octets a, struct sp_octets b)
 {
     return a.length == b.length && (a.length == 0 || memcmp(a.data, b.data, a.length) == 0);
@@ -84,6 +89,13 @@ uint32_t sp_read_u32(struct sp_reader *reader, const char *field)
     return (uint32_t)sp_read_uint(reader, 4, field);
 }
 
+void sp_read_into(struct sp_reader *reader, uint8_t *to, size_t length, const char *field)
+{
+    const struct sp_octets octets = sp_read_octets(reader, length, field);
+    if (octets.length > 0)
+        memcpy(to, octets.data, octets.length);
+}
+
 struct sp_octets sp_read_rest(struct sp_reader *reader)
 {
     return sp_read_octets(reader, sp_left(reader), "");
@@ -101,6 +113,12 @@ struct sp_reader sp_read_nested(struct sp_reader *reader, size_t width, const ch
     reader->at += (size_t)length;
     nested.end = reader->at;
     return nested;
+}
+
+struct sp_octets sp_read_counted(struct sp_reader *reader, size_t width, const char *field)
+{
+    struct sp_reader contents = sp_read_nested(reader, width, field);
+    return sp_read_rest(&contents);
 }
 
 bool sp_read_end(struct sp_reader *reader, const char *field)
@@ -148,6 +166,13 @@ void sp_write_uint(struct sp_writer *writer, uint64_t value, size_t width, const
     writer->length += width;
 }
 
+uint32_t sp_bit_field(struct sp_writer *writer, uint32_t value, unsigned bits, unsigned shift, const char *field)
+{
+    if (value >> bits)
+        sp_raise(writer->error, SP_BAD_VALUE, field, writer->length);
+    return value << shift;
+}
+
 void sp_write_octets(struct sp_writer *writer, struct sp_octets octets, const char *field)
 {
     if (octets.length == 0 || !has_room(writer, octets.length, field))
@@ -172,6 +197,13 @@ void sp_write_length_end(struct sp_writer *writer, struct sp_length_mark mark)
         store(writer->data + mark.offset, length, mark.width);
     else
         sp_raise(writer->error, SP_BAD_LENGTH, mark.field, mark.offset);
+}
+
+void sp_write_counted(struct sp_writer *writer, struct sp_octets octets, size_t width, const char *field)
+{
+    const struct sp_length_mark length = sp_write_length_begin(writer, width, field);
+    sp_write_octets(writer, octets, field);
+    sp_write_length_end(writer, length);
 }
 
 struct sp_octets sp_written(const struct sp_writer *writer)
