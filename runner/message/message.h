@@ -108,6 +108,9 @@ struct sp_message {
     const struct sp_carried_nas *carried;
     size_t carried_count;
     const struct sp_ap *ap; /* NGAP and S1AP */
+    const struct sp_gtpv2 *gtpv2;
+    const struct sp_diameter *diameter;
+    const struct sp_dns *dns;
 
     /* Added by the runner. */
     const struct sp_connection *connection; /* the UE-associated N2 or S1 connection that it travelled on, or NULL */
