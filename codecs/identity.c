@@ -60,8 +60,7 @@ static bool is_digit_count_of(enum sp_identity_type type, size_t count)
     return count > 0 && count <= MAX_IMSI_DIGITS;
 }
 
-/* Every SUPI format but these three is read as IMSI. */
-static bool is_nai(uint8_t supi_format)
+bool sp_supi_format_is_nai(uint8_t supi_format)
 {
     return supi_format >= 1 && supi_format <= 3;
 }
@@ -92,7 +91,7 @@ static void read_digits(struct sp_reader *reader, size_t first, struct sp_identi
 static void read_suci(struct sp_reader *reader, uint8_t head, struct sp_identity *identity)
 {
     identity->supi_format = head >> 4 & 7;
-    if (!is_nai(identity->supi_format)) {
+    if (!sp_supi_format_is_nai(identity->supi_format)) {
         identity->guti.plmn = sp_read_plmn(reader);
         identity->routing_indicator = sp_read_u16(reader, "Routing indicator");
         identity->protection_scheme = sp_read_u8(reader, "Protection scheme identifier") & 0xf;
@@ -101,8 +100,10 @@ static void read_suci(struct sp_reader *reader, uint8_t head, struct sp_identity
     const size_t output_at = reader->at;
     identity->octets = sp_read_rest(reader);
     if (identity->octets.length == 0)
-        sp_raise(reader->error, SP_TRUNCATED, is_nai(identity->supi_format) ? "SUCI NAI" : "Scheme output", output_at);
-    if (!sp_read_ok(reader) || is_nai(identity->supi_format) || identity->protection_scheme != NULL_SCHEME)
+        sp_raise(reader->error, SP_TRUNCATED,
+                 sp_supi_format_is_nai(identity->supi_format) ? "SUCI NAI" : "Scheme output", output_at);
+    if (!sp_read_ok(reader) || sp_supi_format_is_nai(identity->supi_format) ||
+        identity->protection_scheme != NULL_SCHEME)
         return;
 
     if (identity->guti.plmn.mnc_digits == 0) {
@@ -199,7 +200,7 @@ static void write_suci(struct sp_writer *writer, unsigned code, const struct sp_
     if (identity->supi_format > 7)
         sp_raise(writer->error, SP_BAD_VALUE, "SUPI format", writer->length);
     sp_write_uint(writer, (unsigned)identity->supi_format << 4 | code, 1, type_field);
-    if (is_nai(identity->supi_format)) {
+    if (sp_supi_format_is_nai(identity->supi_format)) {
         sp_write_octets(writer, identity->octets, "SUCI NAI");
         return;
     }

@@ -79,6 +79,9 @@ void sp_write_plmn(struct sp_writer *writer, struct sp_plmn plmn);
 struct sp_tai sp_read_tai(struct sp_reader *reader, enum sp_system system);
 void sp_write_tai(struct sp_writer *writer, struct sp_tai tai, enum sp_system system);
 
+/* Network specific identifier, GCI or GLI. Every other SUPI format is read as IMSI. */
+bool sp_supi_format_is_nai(uint8_t supi_format);
+
 /* The 48 bits of a 5G-S-TMSI (TS 23.003 2.11) or the 40 of an S-TMSI (2.9). */
 uint64_t sp_s_tmsi_of(struct sp_guti guti, enum sp_system system);
 

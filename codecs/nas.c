@@ -102,7 +102,7 @@ bool sp_nas_pdu_encode(const struct sp_nas_pdu *pdu, enum sp_system system, stru
     return sp_write_ok(writer);
 }
 
-static bool has_iei(enum sp_ie_format format)
+bool sp_format_has_iei(enum sp_ie_format format)
 {
     return format == SP_TV_HALF || format == SP_TV || format == SP_TLV || format == SP_TLV_E;
 }
@@ -153,7 +153,7 @@ static size_t read_imperative_part(struct decoder *decoder)
     bool in_pair = false;
     uint8_t pair = 0;
     size_t count = 0;
-    for (; count < definition->ie_count && !has_iei(definition->ies[count].format); count++) {
+    for (; count < definition->ie_count && !sp_format_has_iei(definition->ies[count].format); count++) {
         const struct sp_ie_definition *row = &definition->ies[count];
         struct sp_ie ie = {.id = row->id, .definition = row, .format = row->format, .offset = reader->at};
         if (row->format != SP_V_HALF) {
@@ -296,7 +296,7 @@ static void write_ie(const struct sp_ie *ie, struct sp_writer *writer)
         write_halves(writer, ie->iei >> 4, ie->half, name);
         return;
     }
-    if (has_iei(ie->format))
+    if (sp_format_has_iei(ie->format))
         sp_write_uint(writer, ie->iei, 1, name);
 
     const size_t width = length_width(ie->format);

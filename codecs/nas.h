@@ -124,6 +124,7 @@ const struct sp_nas_definition *sp_nas_definition(enum sp_nas_type type, enum sp
 const struct sp_nas_definition *sp_nas_definition_at(size_t index);
 /* The row for this IE in a message's table, or NULL. */
 const struct sp_ie_definition *sp_nas_row(const struct sp_nas_definition *definition, enum sp_ie_id id);
+bool sp_format_has_iei(enum sp_ie_format format);
 /* How a receiver frames an IE whose first octet it does not know (TS 24.007 11.2.4). */
 enum sp_ie_format sp_unknown_ie_format(uint8_t iei, enum sp_system system);
 /* "Allowed PDU session status" */

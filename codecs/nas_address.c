@@ -8,12 +8,12 @@ enum {
     SPARE_OCTETS = 4, /* in place of the address of a non-IP or Ethernet PDN connection */
 };
 
-static bool has_ipv4(enum sp_ue_address_type type)
+bool sp_ue_address_has_ipv4(enum sp_ue_address_type type)
 {
     return type == SP_UE_ADDRESS_IPV4 || type == SP_UE_ADDRESS_IPV4V6;
 }
 
-static bool has_ipv6(enum sp_ue_address_type type)
+bool sp_ue_address_has_ipv6(enum sp_ue_address_type type)
 {
     return type == SP_UE_ADDRESS_IPV6 || type == SP_UE_ADDRESS_IPV4V6;
 }
@@ -44,11 +44,11 @@ static bool decode(struct sp_octets value, enum sp_system system, struct sp_ue_a
 
     if (has_spare_octets(address->type, system))
         sp_read_octets(&reader, SPARE_OCTETS, "PDN address information");
-    else if (!has_ipv4(address->type) && !has_ipv6(address->type))
+    else if (!sp_ue_address_has_ipv4(address->type) && !sp_ue_address_has_ipv6(address->type))
         return sp_raise(error, SP_BAD_VALUE, type_field(system), 0);
-    if (has_ipv6(address->type))
+    if (sp_ue_address_has_ipv6(address->type))
         read_into(&reader, address->interface_id, sizeof address->interface_id, "IPv6 interface identifier");
-    if (has_ipv4(address->type))
+    if (sp_ue_address_has_ipv4(address->type))
         read_into(&reader, address->ipv4, sizeof address->ipv4, "IPv4 address");
     if (address->has_smf_link_local)
         read_into(&reader, address->smf_link_local, sizeof address->smf_link_local, "SMF's IPv6 link local address");
@@ -58,17 +58,17 @@ static bool decode(struct sp_octets value, enum sp_system system, struct sp_ue_a
 static bool encode(const struct sp_ue_address *address, enum sp_system system, struct sp_writer *writer)
 {
     const bool spare = has_spare_octets(address->type, system);
-    if (!spare && !has_ipv4(address->type) && !has_ipv6(address->type))
+    if (!spare && !sp_ue_address_has_ipv4(address->type) && !sp_ue_address_has_ipv6(address->type))
         return sp_raise(writer->error, SP_BAD_VALUE, type_field(system), writer->length);
 
     const bool link_local = system == SP_5GS && address->has_smf_link_local;
     sp_write_uint(writer, (link_local ? SI6LLA : 0U) | address->type, 1, type_field(system));
     if (spare)
         sp_write_uint(writer, 0, SPARE_OCTETS, "PDN address information");
-    if (has_ipv6(address->type))
+    if (sp_ue_address_has_ipv6(address->type))
         sp_write_octets(writer, (struct sp_octets){address->interface_id, sizeof address->interface_id},
                         "IPv6 interface identifier");
-    if (has_ipv4(address->type))
+    if (sp_ue_address_has_ipv4(address->type))
         sp_write_octets(writer, (struct sp_octets){address->ipv4, sizeof address->ipv4}, "IPv4 address");
     if (link_local)
         sp_write_octets(writer, (struct sp_octets){address->smf_link_local, sizeof address->smf_link_local},

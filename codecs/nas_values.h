@@ -37,6 +37,9 @@ struct sp_ue_address {
     uint8_t smf_link_local[16];
 };
 
+bool sp_ue_address_has_ipv4(enum sp_ue_address_type type);
+bool sp_ue_address_has_ipv6(enum sp_ue_address_type type);
+
 /* TS 24.501 9.11.4.10. Both decoders ignore spare bits and octets after the address. */
 bool sp_pdu_address_decode(struct sp_octets value, struct sp_ue_address *address, struct sp_error *error);
 bool sp_pdu_address_encode(const struct sp_ue_address *address, struct sp_writer *writer);

@@ -4,6 +4,7 @@
 
 /* Each is defined in a file of this folder. */
 /* clang-format off */
+extern const struct sp_kind sp_kind_allowed_pdu_session_status, sp_kind_nas_5gs, sp_kind_nas_eps;
 
 const struct sp_kind *const sp_kinds[] = {
     /* Session management IEs */
@@ -11,6 +12,9 @@ const struct sp_kind *const sp_kinds[] = {
     /* Paging */
 
     /* NAS */
+    &sp_kind_allowed_pdu_session_status,
+    &sp_kind_nas_5gs,
+    &sp_kind_nas_eps,
 
     NULL,
 };
