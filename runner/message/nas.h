@@ -16,7 +16,7 @@ enum sp_nesting {
     SP_SESSION_PAYLOAD, /* 5GSM in a payload container, ESM in an ESM message container */
     SP_WHOLE_OF_PARENT, /* the whole initial message, in its own NAS message container (TS 24.501 4.4.6) */
     SP_REPLAYED,        /* the whole initial message again, in SECURITY MODE COMPLETE */
-    SP_FOR_EPS,         /* the EPS NAS message container of a REGISTRATION REQUEST: meant for the MME */
+    SP_FOR_EPS,         /* the EPS NAS message container of a REGISTRATION REQUEST: triggers only SP_ON_ANY_NAS */
 };
 
 struct sp_nas {
@@ -30,6 +30,9 @@ struct sp_nas {
     struct sp_nas_message plain; /* after a framing fault, the IEs before it */
     struct sp_error error;       /* that fault */
     uint32_t clear_since;        /* the frame that showed the ciphering in use, if reading this relied on one; else 0 */
+
+    bool presumed;   /* it reads as a plain message, but is short enough to be ciphertext that does so by chance */
+    bool unciphered; /* it is in the clear, although the security mode command chose a real cipher */
 
     bool container_hidden; /* it has a NAS message container that is ciphered */
     bool cleartext_only;   /* an unprotected initial message: its other IEs come in SECURITY MODE COMPLETE */

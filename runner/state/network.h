@@ -2,14 +2,18 @@
 #ifndef RUNNER_STATE_NETWORK_H
 #define RUNNER_STATE_NETWORK_H
 
+#include <glib.h>
+
 #include "runner/state/subscriber.h"
 
-/* Each kind says in network.c how many keys of it one subscriber keeps; the oldest goes first. */
+/* Each kind says in topics.c how many keys of it one subscriber keeps; the oldest goes first. */
 enum sp_key_kind {
     SP_KEY_IMSI,
     SP_KEY_SUCI,
+    SP_KEY_GUTI,
     SP_KEY_5G_S_TMSI,
     SP_KEY_S_TMSI,
+    SP_KEY_CORE_UE_ID,
     SP_KEY_HANDOVER_CONTAINER,
     SP_KEY_KIND_COUNT,
 };
@@ -40,6 +44,9 @@ typedef struct sp_subscriber *sp_identifier(struct sp_network *network, struct s
 
 /* Text or octets as a key's value or scope. */
 uint64_t sp_hash(const void *data, size_t length);
+/* For a GHashTable whose keys start with a struct sp_key. */
+guint sp_key_hash(const void *key);
+gboolean sp_key_equal(const void *a, const void *b);
 
 struct sp_subscriber *sp_subscriber_new(struct sp_network *network);
 struct sp_subscriber *sp_find(const struct sp_network *network, struct sp_key key);

@@ -10,15 +10,23 @@
  * checks, and is allocated when first written, so a subscriber costs only what its traffic shows.
  */
 enum sp_part_id {
+    SP_PART_HISTORY,
     SP_PART_CIPHERING,
     SP_PART_5GMM,
     SP_PART_EMM,
+    SP_PART_SESSIONS,
+    SP_PART_BEARERS,
     SP_PART_PAGING,
     SP_PART_COUNT,
 };
 
+enum {
+    SP_ALIAS_SIZE = 23
+};
+
 struct sp_subscriber {
     char imsi[SP_DIGITS_SIZE]; /* empty until a message shows it */
+    char alias[SP_ALIAS_SIZE]; /* the first other identity seen, "tmsi-c0000001", or empty */
     uint32_t first_frame;
     struct sp_connection *connections; /* the newest first, linked by `next` */
     void *parts[SP_PART_COUNT];
@@ -35,9 +43,16 @@ struct sp_part {
     void (*track)(struct sp_network *network, struct sp_subscriber *ue, const struct sp_message *message);
     /* Frees what the part points to. May be NULL. */
     void (*clear)(void *part);
+    /* Whether the part holds a registration or session. A subscriber with none is in time forgotten. May be NULL. */
+    bool (*is_live)(const void *part);
+    /* Adds `older` into `part` when two records are joined. If NULL, `older` is dropped. It is cleared either way. */
+    void (*merge)(void *part, void *older);
 };
 
 /* The part, all zero if it is new. */
 void *sp_part_for_writing(struct sp_subscriber *ue, enum sp_part_id id);
+
+/* "imsi-001010000000001", or failing that the best name there is. The caller frees it. */
+char *sp_subscriber_name(const struct sp_subscriber *ue);
 
 #endif

@@ -1,0 +1,247 @@
+#include "runner/engine/docket.h"
+
+/*
+ * A subscriber that falls silent has its waits ended this long after their deadlines, by which time every interface
+ * that is still being captured has shown a heartbeat.
+ */
+#define GRACE (60 * SP_SECOND)
+
+/* What the docket keeps for one subscriber. */
+struct file {
+    struct sp_subscriber *ue;
+    GPtrArray *waiting; /* struct sp_open_case *, oldest first; NULL if there are none */
+    GSList *unnamed;    /* struct sp_result *, made before the IMSI was known */
+    GList in_docket;    /* while any case waits */
+};
+
+struct sp_docket {
+    const struct sp_judging *judging;
+    const struct sp_coverage *coverage;
+    struct sp_ledger *ledger;
+    GHashTable *triggers; /* event -> GArray of indexes into judging->checks */
+    GQueue files;         /* those with waiting cases */
+    int64_t next_sweep;
+    uint64_t deliveries;
+    uint64_t *absorbed_in; /* by check: the delivery that a waiting case last absorbed */
+};
+
+struct sp_docket *sp_docket_new(const struct sp_judging *judging, const struct sp_coverage *coverage,
+                                struct sp_ledger *ledger)
+{
+    struct sp_docket *docket = g_new(struct sp_docket, 1);
+    *docket = (struct sp_docket){.judging = judging,
+                                 .coverage = coverage,
+                                 .ledger = ledger,
+                                 .triggers = g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_array_unref),
+                                 .absorbed_in = g_new0(uint64_t, judging->check_count)};
+    for (size_t i = 0; i < judging->check_count; i++) {
+        const uint32_t *on = judging->checks[i]->on;
+        for (const uint32_t *event = on; event < on + SP_MAX_TRIGGERS && *event; event++) {
+            GArray *indexes = g_hash_table_lookup(docket->triggers, GUINT_TO_POINTER(*event));
+            if (!indexes) {
+                indexes = g_array_new(FALSE, FALSE, sizeof(size_t));
+                g_hash_table_insert(docket->triggers, GUINT_TO_POINTER(*event), indexes);
+            }
+            g_array_append_vals(indexes, &i, 1);
+        }
+    }
+    return docket;
+}
+
+void sp_docket_free(struct sp_docket *docket)
+{
+    g_hash_table_unref(docket->triggers);
+    g_free(docket->absorbed_in);
+    g_free(docket);
+}
+
+static struct file *file_for(struct sp_subscriber *ue)
+{
+    struct file **file = (struct file **)sp_listener_slot(ue);
+    if (!*file) {
+        *file = g_new0(struct file, 1);
+        (*file)->ue = ue;
+        (*file)->in_docket.data = *file;
+    }
+    return *file;
+}
+
+static void keep_waiting(struct sp_docket *docket, struct sp_subscriber *ue, struct sp_open_case *open)
+{
+    struct file *file = file_for(ue);
+    if (!file->waiting) {
+        file->waiting = g_ptr_array_new();
+        g_queue_push_tail_link(&docket->files, &file->in_docket);
+    }
+    open->visible.ue = ue;
+    open->in_hand = NULL;
+    g_ptr_array_add(file->waiting, open);
+}
+
+static void stop_waiting(struct sp_docket *docket, struct file *file)
+{
+    g_clear_pointer(&file->waiting, g_ptr_array_unref);
+    g_queue_unlink(&docket->files, &file->in_docket);
+}
+
+static void record(struct sp_docket *docket, struct sp_subscriber *ue, struct sp_open_case *open)
+{
+    struct sp_result *result = open->over && !open->dismissed ? sp_ledger_enter(docket->ledger, open) : NULL;
+    if (result && ue && ue->imsi[0])
+        result->ue = sp_subscriber_name(ue);
+    else if (result && ue)
+        file_for(ue)->unnamed = g_slist_prepend(file_for(ue)->unnamed, result);
+    sp_case_clear(open);
+}
+
+static bool waits(const struct sp_open_case *open, const struct sp_subscriber *ue)
+{
+    return ue && open->waiting && !open->over;
+}
+
+/* Deals with the further cases that a check's function has made. */
+static void collect_siblings(struct sp_docket *docket, struct sp_subscriber *ue, struct sp_open_case *first)
+{
+    for (struct sp_open_case *open = g_steal_pointer(&first->sibling), *next; open; open = next) {
+        next = g_steal_pointer(&open->sibling);
+        if (waits(open, ue)) {
+            keep_waiting(docket, ue, open);
+        } else {
+            record(docket, ue, open);
+            g_free(open);
+        }
+    }
+}
+
+static void expire(struct sp_docket *docket, struct sp_open_case *open)
+{
+    struct sp_case *c = &open->visible;
+    if (c->check->expire)
+        c->check->expire(c);
+    else if (docket->coverage->now < open->deadline)
+        sp_inconclusive(c, "the capture ends before the outcome; a longer one would show it");
+    else
+        sp_inconclusive(c, "the capture does not show the outcome");
+}
+
+/* Gives each waiting case the delivery or, with none, expires it if its deadline is before `time`. */
+static void visit(struct sp_docket *docket, struct file *file, const struct sp_message *delivery, int64_t time)
+{
+    if (!file || !file->waiting)
+        return;
+    GPtrArray *waiting = file->waiting;
+    const guint visited = waiting->len;
+    guint kept = 0;
+    for (guint i = 0; i < visited; i++) {
+        struct sp_open_case *open = waiting->pdata[i];
+        const bool expired = !delivery && open->deadline < time;
+        open->in_hand = delivery;
+        if (expired)
+            expire(docket, open);
+        else if (delivery && open->visible.check->follow)
+            open->visible.check->follow(&open->visible, delivery);
+        if (open->absorbed)
+            docket->absorbed_in[open->check_index] = docket->deliveries;
+        open->absorbed = false;
+
+        collect_siblings(docket, file->ue, open);
+        if (expired || open->over) {
+            record(docket, file->ue, open);
+            g_free(open);
+        } else {
+            open->in_hand = NULL;
+            waiting->pdata[kept++] = open;
+        }
+    }
+    g_ptr_array_remove_range(waiting, kept, visited - kept);
+    if (waiting->len == 0)
+        stop_waiting(docket, file);
+}
+
+static void start_cases(struct sp_docket *docket, const struct sp_network *network, struct sp_subscriber *ue,
+                        const struct sp_message *delivery, uint32_t event)
+{
+    static const struct sp_subscriber nobody;
+    const GArray *indexes = g_hash_table_lookup(docket->triggers, GUINT_TO_POINTER(event));
+    for (guint i = 0; indexes && i < indexes->len; i++) {
+        const size_t index = g_array_index(indexes, size_t, i);
+        if (docket->absorbed_in[index] == docket->deliveries)
+            continue;
+        const struct sp_case visible = {.check = docket->judging->checks[index],
+                                        .ue = ue ? ue : &nobody,
+                                        .network = network,
+                                        .profile = docket->judging->profile,
+                                        .frame = delivery->frame,
+                                        .time = delivery->time};
+        struct sp_open_case open;
+        sp_case_begin(&open, visible, index, docket->coverage, delivery);
+        visible.check->judge(&open.visible, delivery);
+
+        collect_siblings(docket, ue, &open);
+        if (waits(&open, ue))
+            keep_waiting(docket, ue, g_memdup2(&open, sizeof open));
+        else
+            record(docket, ue, &open);
+    }
+}
+
+void sp_docket_deliver(struct sp_docket *docket, const struct sp_network *network, struct sp_subscriber *ue,
+                       const struct sp_message *delivery)
+{
+    docket->deliveries++;
+    const uint32_t any = delivery->nas ? SP_ON_ANY_NAS : SP_ON_ANY(delivery->protocol);
+    /* A bare NAS record has no carrier worth the name. */
+    if (!delivery->nas && delivery->protocol == SP_PROTOCOL_NAS)
+        return;
+    if (delivery->event != any) {
+        if (ue)
+            visit(docket, *sp_listener_slot(ue), delivery, 0);
+        start_cases(docket, network, ue, delivery, delivery->event);
+    }
+    start_cases(docket, network, ue, delivery, any);
+}
+
+void sp_docket_expire(struct sp_docket *docket, struct sp_subscriber *ue)
+{
+    const int64_t now = docket->coverage->now;
+    if (ue)
+        visit(docket, *sp_listener_slot(ue), NULL, now);
+    if (now < docket->next_sweep)
+        return;
+    docket->next_sweep = now + GRACE;
+    for (GList *link = docket->files.head, *next; link; link = next) {
+        next = link->next;
+        visit(docket, link->data, NULL, now - GRACE);
+    }
+}
+
+static void joined(void *context, struct sp_subscriber *remaining, struct sp_subscriber *gone)
+{
+    struct file *file = *sp_listener_slot(gone);
+    if (!file)
+        return;
+    for (guint i = 0; file->waiting && i < file->waiting->len; i++)
+        keep_waiting(context, remaining, file->waiting->pdata[i]);
+    if (file->waiting)
+        stop_waiting(context, file);
+    file_for(remaining)->unnamed = g_slist_concat(file->unnamed, file_for(remaining)->unnamed);
+    g_free(file);
+}
+
+static void forgotten(void *context, struct sp_subscriber *ue)
+{
+    struct file *file = *sp_listener_slot(ue);
+    if (!file)
+        return;
+    while (file->waiting)
+        visit(context, file, NULL, INT64_MAX);
+    for (GSList *link = file->unnamed; link; link = link->next)
+        ((struct sp_result *)link->data)->ue = sp_subscriber_name(ue);
+    g_slist_free(file->unnamed);
+    g_free(file);
+}
+
+struct sp_network_listener sp_docket_listener(struct sp_docket *docket)
+{
+    return (struct sp_network_listener){docket, joined, forgotten};
+}

@@ -1,0 +1,212 @@
+#include "runner/engine/ledger.h"
+
+#include <string.h>
+
+#include "runner/state/history.h"
+
+struct counts {
+    uint64_t of[SP_ROLE_COUNT][2][SP_VERDICT_COUNT]; /* by role, whether under test, and verdict */
+};
+
+/* A breach whose proof spans frames, and so would not survive a loss among them. */
+struct standing {
+    struct sp_result *result;
+    uint64_t *counts;
+    uint32_t interfaces;
+    uint32_t first;
+    uint32_t last;
+};
+
+struct sp_ledger {
+    const struct sp_judging *judging;
+    struct sp_outcome *outcome;
+    struct counts *counts; /* by check */
+    GArray *standing;      /* in the order of `last` */
+};
+
+struct sp_ledger *sp_ledger_new(const struct sp_judging *judging, struct sp_outcome *outcome)
+{
+    struct sp_ledger *ledger = g_new(struct sp_ledger, 1);
+    *ledger = (struct sp_ledger){judging, outcome, g_new0(struct counts, judging->check_count),
+                                 g_array_new(FALSE, FALSE, sizeof(struct standing))};
+    return ledger;
+}
+
+static const struct sp_address *address_in(const struct sp_parties *parties, enum sp_role role)
+{
+    if (role == parties->from)
+        return &parties->source;
+    return role == parties->to ? &parties->destination : NULL;
+}
+
+static struct sp_address address_of(const struct sp_open_case *open, enum sp_role role)
+{
+    const struct sp_parties parties = open->in_hand ? sp_parties_of(open->in_hand) : open->trigger;
+    const struct sp_address *address = address_in(&parties, role);
+    if (!address)
+        address = address_in(&open->trigger, role);
+    return address && role != SP_UE ? *address : (struct sp_address){0};
+}
+
+/* A check of the RAN's side of N2 judges whichever node the message came from or went to. */
+static enum sp_role role_of(const struct sp_open_case *open)
+{
+    const bool via_n3iwf = open->trigger.from == SP_N3IWF || open->trigger.to == SP_N3IWF;
+    return open->role == SP_GNB && via_n3iwf ? SP_N3IWF : open->role;
+}
+
+static int by_number(const void *a, const void *b)
+{
+    return (*(const uint32_t *)a > *(const uint32_t *)b) - (*(const uint32_t *)a < *(const uint32_t *)b);
+}
+
+static struct sp_result *result_of(const struct sp_open_case *open, enum sp_role role, const struct sp_address *address)
+{
+    const struct sp_check *check = open->visible.check;
+    struct sp_result *result = sp_result_new();
+    result->check = g_strdup(check->id);
+    result->verdict = open->verdict;
+    result->role = role;
+    char text[SP_ADDRESS_TEXT_SIZE];
+    result->address = address->length ? g_strdup(sp_address_text(address, text)) : NULL;
+    g_array_append_vals(result->frames, open->cited, (guint)open->cited_count);
+    g_array_sort(result->frames, by_number);
+    result->frame = open->in_hand ? open->in_hand->frame : open->visible.frame;
+    result->clause = g_strdup(open->clause);
+    result->expected = g_strdup(open->expected ? open->expected : check->expected);
+    result->observed = g_strdup(open->observed ? open->observed : "");
+    result->noteworthy = open->noteworthy;
+    result->variant = g_strdup(check->variant);
+    if (open->verdict >= SP_WARN) {
+        result->value_kind = g_strdup(open->value_kind);
+        result->value = g_strdup(open->value);
+        result->ladder = sp_history_ladder(open->visible.ue);
+    }
+    return result;
+}
+
+G_GNUC_PRINTF(3, 4) static void withdraw(struct sp_result *result, uint64_t *counts, const char *reason, ...)
+{
+    va_list arguments;
+    va_start(arguments, reason);
+    g_autofree char *why = g_strdup_vprintf(reason, arguments);
+    va_end(arguments);
+
+    g_autofree char *seemed = result->observed;
+    result->observed = g_strdup_printf("not proved, because %s. It looks like: %s", why, seemed);
+    counts[result->verdict]--;
+    result->verdict = SP_INCONCLUSIVE;
+    counts[result->verdict]++;
+    g_clear_pointer(&result->ladder, g_array_unref);
+}
+
+static void withdraw_for_loss(struct sp_result *result, uint64_t *counts, const struct sp_loss *loss)
+{
+    withdraw(result, counts, "the capture may lack a message between frames %u and %u", loss->after, loss->before);
+}
+
+/* Of each of the check's needs, the interfaces that this case drew on; all of them if it drew on none. */
+static uint32_t interfaces_relied_on(const struct sp_open_case *open)
+{
+    uint32_t relied_on = 0;
+    for (size_t i = 0; i < SP_MAX_NEEDS; i++) {
+        const uint32_t need = open->visible.check->needs[i];
+        relied_on |= need & open->interfaces ? need & open->interfaces : need;
+    }
+    return relied_on;
+}
+
+static uint32_t nas_lost_after(const struct sp_subscriber *ue, uint32_t interfaces, uint32_t frame)
+{
+    const uint32_t lost_at = MAX(interfaces & SP_N1 ? sp_track_lost_at(ue, SP_5GS) : 0,
+                                 interfaces & SP_EPS_NAS ? sp_track_lost_at(ue, SP_EPS) : 0);
+    return lost_at > frame ? lost_at : 0;
+}
+
+static void test_proof(struct sp_ledger *ledger, const struct sp_open_case *open, struct sp_result *result,
+                       uint64_t *counts)
+{
+    const struct sp_nas *nas = open->in_hand ? open->in_hand->nas : NULL;
+    if (nas && nas->presumed) {
+        withdraw(result, counts, "the message may be ciphered: the capture starts after the security mode command");
+        return;
+    }
+
+    struct standing standing = {result, counts, interfaces_relied_on(open), open->relies_since, open->coverage->frame};
+    /* What looks malformed may be ciphertext, if a change of cipher went unseen. */
+    if (nas && nas->clear_since && (nas->error.fault || !nas->plain.definition))
+        standing.first = MIN(standing.first, nas->clear_since);
+    if (standing.first == standing.last)
+        return;
+
+    const struct sp_loss *loss = sp_loss_after(open->coverage, standing.interfaces, standing.first);
+    const uint32_t nas_lost_at = nas_lost_after(open->visible.ue, standing.interfaces, standing.first);
+    if (loss)
+        withdraw_for_loss(result, counts, loss);
+    else if (nas_lost_at)
+        withdraw(result, counts, "a NAS message at or before frame %u is ciphered, missing or undelivered",
+                 nas_lost_at);
+    else
+        g_array_append_vals(ledger->standing, &standing, 1);
+}
+
+struct sp_result *sp_ledger_enter(struct sp_ledger *ledger, const struct sp_open_case *open)
+{
+    const enum sp_role role = role_of(open);
+    const bool under_test = true;
+    uint64_t *counts = ledger->counts[open->check_index].of[role][under_test];
+    counts[open->verdict]++;
+    if (open->verdict == SP_PASS && !open->noteworthy && !ledger->judging->list_passes)
+        return NULL;
+
+    const struct sp_address address = address_of(open, role);
+    struct sp_result *result = result_of(open, role, &address);
+    g_ptr_array_add(ledger->outcome->results, result);
+    if (open->verdict >= SP_WARN)
+        test_proof(ledger, open, result, counts);
+    return result;
+}
+
+void sp_ledger_reconsider(struct sp_ledger *ledger, struct sp_loss loss)
+{
+    for (guint i = ledger->standing->len; i-- > 0;) {
+        const struct standing *standing = &g_array_index(ledger->standing, struct standing, i);
+        if (standing->last <= loss.after)
+            break;
+        if (standing->first < loss.before && standing->interfaces & loss.interfaces) {
+            withdraw_for_loss(standing->result, standing->counts, &loss);
+            g_array_remove_index(ledger->standing, i);
+        }
+    }
+}
+
+static int by_frame_and_check(const void *a, const void *b)
+{
+    const struct sp_result *x = *(const struct sp_result *const *)a;
+    const struct sp_result *y = *(const struct sp_result *const *)b;
+    return x->frame != y->frame ? by_number(&x->frame, &y->frame) : strcmp(x->check, y->check);
+}
+
+static void add_tally(struct sp_outcome *outcome, const char *check, enum sp_role role, bool under_test,
+                      const uint64_t counts[SP_VERDICT_COUNT])
+{
+    if (!counts[SP_PASS] && !counts[SP_INCONCLUSIVE] && !counts[SP_WARN] && !counts[SP_FAIL])
+        return;
+    struct sp_tally tally = {.check = g_strdup(check), .role = role, .under_test = under_test};
+    memcpy(tally.counts, counts, sizeof tally.counts);
+    g_array_append_vals(outcome->tallies, &tally, 1);
+}
+
+void sp_ledger_close(struct sp_ledger *ledger)
+{
+    for (size_t i = 0; i < ledger->judging->check_count; i++) {
+        for (enum sp_role role = 0; role < SP_ROLE_COUNT; role++) {
+            add_tally(ledger->outcome, ledger->judging->checks[i]->id, role, true, ledger->counts[i].of[role][true]);
+            add_tally(ledger->outcome, ledger->judging->checks[i]->id, role, false, ledger->counts[i].of[role][false]);
+        }
+    }
+    g_ptr_array_sort(ledger->outcome->results, by_frame_and_check);
+    g_array_unref(ledger->standing);
+    g_free(ledger->counts);
+    g_free(ledger);
+}

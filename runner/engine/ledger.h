@@ -1,0 +1,17 @@
+/* Turns the cases that have ended into results, and holds every breach to the rule that loss proves nothing. */
+#ifndef RUNNER_ENGINE_LEDGER_H
+#define RUNNER_ENGINE_LEDGER_H
+
+#include "runner/engine/case.h"
+#include "runner/engine/judge.h"
+
+struct sp_ledger *sp_ledger_new(const struct sp_judging *judging, struct sp_outcome *outcome);
+/* Puts the tallies in the outcome, sorts its results, and frees the ledger. */
+void sp_ledger_close(struct sp_ledger *ledger);
+
+/* Returns the result, which the outcome owns and whose `ue` is for the caller to fill in; NULL if only counted. */
+struct sp_result *sp_ledger_enter(struct sp_ledger *ledger, const struct sp_open_case *open);
+/* A loss has come to light: breaches that rest on frames around it become inconclusive. */
+void sp_ledger_reconsider(struct sp_ledger *ledger, struct sp_loss loss);
+
+#endif

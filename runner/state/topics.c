@@ -1,0 +1,42 @@
+#include "runner/state/topics.h"
+
+#include "runner/state/bearers.h"
+#include "runner/state/ciphering.h"
+#include "runner/state/connections.h"
+#include "runner/state/history.h"
+#include "runner/state/mobility.h"
+#include "runner/state/paging.h"
+#include "runner/state/sessions.h"
+
+// clang-format off
+/* Their `track` functions run in this order. */
+const struct sp_part *const sp_parts[SP_PART_COUNT] = {
+    [SP_PART_HISTORY] = &sp_history_part,
+    [SP_PART_CIPHERING] = &sp_ciphering_part,
+    [SP_PART_5GMM] = &sp_5gmm_part,
+    [SP_PART_EMM] = &sp_emm_part,
+    [SP_PART_SESSIONS] = &sp_sessions_part,
+    [SP_PART_BEARERS] = &sp_bearers_part,
+    [SP_PART_PAGING] = &sp_paging_part,
+};
+
+const struct sp_table *const sp_tables[SP_TABLE_COUNT] = {
+    [SP_TABLE_CONNECTIONS] = &sp_connections_table,
+};
+
+sp_identifier *const sp_identifiers[SP_PROTOCOL_COUNT] = {
+    [SP_PROTOCOL_NGAP] = sp_identify_ap,
+    [SP_PROTOCOL_S1AP] = sp_identify_ap,
+};
+
+/* Replaced temporary identities are kept for a while, so that a use of one is traced to its subscriber. */
+const uint8_t sp_keys_kept[SP_KEY_KIND_COUNT] = {
+    [SP_KEY_IMSI] = 1,
+    [SP_KEY_SUCI] = 1,
+    [SP_KEY_GUTI] = 4,
+    [SP_KEY_5G_S_TMSI] = 3,
+    [SP_KEY_S_TMSI] = 3,
+    [SP_KEY_CORE_UE_ID] = 2,
+    [SP_KEY_HANDOVER_CONTAINER] = 1,
+};
+// clang-format on
