@@ -217,6 +217,10 @@ void sp_docket_expire(struct sp_docket *docket, struct sp_subscriber *ue)
 
 static void joined(void *context, struct sp_subscriber *remaining, struct sp_subscriber *gone)
 {
+    const struct sp_network_listener *outer = ((struct sp_docket *)context)->judging->listener;
+    if (outer)
+        outer->joined(outer->context, remaining, gone);
+
     struct file *file = *sp_listener_slot(gone);
     if (!file)
         return;
@@ -230,6 +234,10 @@ static void joined(void *context, struct sp_subscriber *remaining, struct sp_sub
 
 static void forgotten(void *context, struct sp_subscriber *ue)
 {
+    const struct sp_network_listener *outer = ((struct sp_docket *)context)->judging->listener;
+    if (outer)
+        outer->forgotten(outer->context, ue);
+
     struct file *file = *sp_listener_slot(ue);
     if (!file)
         return;

@@ -4,6 +4,7 @@
 
 #include "runner/capture/capture.h"
 #include "runner/engine/check.h"
+#include "runner/state/lifetime.h"
 
 struct sp_judging {
     const struct sp_check *const *checks;
@@ -14,6 +15,8 @@ struct sp_judging {
     /* If set, sees every message once it is understood, duplicates too. `ue` is NULL if it concerns nobody. */
     void (*observe)(void *context, const struct sp_message *message, const struct sp_subscriber *ue);
     void *context;
+    /* If set, hears when a subscriber that `observe` has seen is joined with another, or comes to its end. */
+    const struct sp_network_listener *listener;
 };
 
 /* sp_capture_start must have been called. Never NULL: a capture that cannot be read has `error` set. */

@@ -59,9 +59,9 @@ const struct sp_ciphering *sp_ciphering_of(const struct sp_subscriber *ue, enum 
 /* TS 24.501 9.11.3.34, TS 24.301 9.9.3.23 */
 static void take_algorithm(struct sp_ciphering *ciphering, enum sp_system system, int algorithms, uint32_t frame)
 {
+    const int mask = system == SP_5GS ? 15 : 7;
     if (algorithms >= 0)
-        *ciphering =
-            (struct sp_ciphering){.frame = frame, .algorithm = (algorithms >> 4) & (system == SP_5GS ? 15 : 7)};
+        *ciphering = (struct sp_ciphering){.frame = frame, .algorithm = (uint8_t)(algorithms >> 4 & mask)};
 }
 
 /* Whether a message went by unseen. A sender that repeats a number has skipped nothing. */
