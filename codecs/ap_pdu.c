@@ -15,16 +15,6 @@ static void write_criticality(struct sp_per_writer *writer, enum sp_ap_criticali
     sp_per_write_index(writer, criticality, CRITICALITIES, SP_PER_CLOSED, "criticality");
 }
 
-static struct sp_per_mark begin_message(struct sp_per_writer *writer, enum sp_ap_pdu_type type, uint8_t procedure,
-                                        enum sp_ap_criticality criticality)
-{
-    sp_per_write_bit(writer, false);
-    sp_per_write_index(writer, type, PDU_TYPES, SP_PER_CLOSED, "PDU type");
-    sp_per_write_integer(writer, procedure, 0, UINT8_MAX, "procedureCode");
-    write_criticality(writer, criticality);
-    return sp_per_write_open_begin(writer);
-}
-
 static struct sp_ap_container begin_container(struct sp_per_writer *writer, size_t least)
 {
     sp_per_write_align(writer);
@@ -47,7 +37,11 @@ struct sp_ap_container sp_ap_begin_extensions(struct sp_per_writer *writer)
 struct sp_ap_container sp_ap_begin_pdu(struct sp_per_writer *writer, enum sp_ap_pdu_type type, uint8_t procedure,
                                        enum sp_ap_criticality criticality)
 {
-    const struct sp_per_mark pdu = begin_message(writer, type, procedure, criticality);
+    sp_per_write_bit(writer, false);
+    sp_per_write_index(writer, type, PDU_TYPES, SP_PER_CLOSED, "PDU type");
+    sp_per_write_integer(writer, procedure, 0, UINT8_MAX, "procedureCode");
+    write_criticality(writer, criticality);
+    const struct sp_per_mark pdu = sp_per_write_open_begin(writer);
     struct sp_ap_container container = sp_ap_begin_ies(writer);
     container.is_pdu = true;
     container.pdu = pdu;
@@ -77,8 +71,12 @@ bool sp_ap_end(struct sp_ap_container *container)
 
     struct sp_per_writer at_count = {writer->octets, container->count_at, writer->variant};
     sp_per_write_length(&at_count, container->count, container->least, MOST_FIELDS, "number of fields");
-    if (container->is_pdu)
+    if (container->is_pdu) {
+        struct sp_per_writer at_extension_bit = {writer->octets, container->pdu.at, writer->variant};
+        sp_per_write_bit(&at_extension_bit, container->additions.present.count > 0);
+        sp_per_write_additions(writer, container->additions);
         sp_per_write_open_end(writer, container->pdu);
+    }
     return sp_write_ok(writer->octets);
 }
 
@@ -89,27 +87,12 @@ void sp_ap_write_field(struct sp_per_writer *writer, struct sp_ap_field field)
     sp_per_write_open_end(writer, mark);
 }
 
-static void write_fields(struct sp_per_writer *writer, struct sp_ap_fields fields, size_t least, const char *name)
-{
-    sp_per_write_length(writer, fields.count, least, MOST_FIELDS, name);
-    sp_per_write_view(writer, fields.encoded);
-}
-
 void sp_ap_write_extensions(struct sp_per_writer *writer, struct sp_ap_fields extensions)
 {
-    if (extensions.count > 0)
-        write_fields(writer, extensions, 1, "iE-Extensions");
-}
-
-bool sp_ap_pdu_encode(const struct sp_ap_pdu *pdu, struct sp_writer *writer)
-{
-    struct sp_per_writer per = sp_per_writer_of(writer, SP_PER_ALIGNED);
-    const struct sp_per_mark mark = begin_message(&per, pdu->type, pdu->procedure, pdu->criticality);
-    sp_per_write_bit(&per, pdu->additions.present.count > 0);
-    write_fields(&per, pdu->ies, 0, "protocolIEs");
-    sp_per_write_additions(&per, pdu->additions);
-    sp_per_write_open_end(&per, mark);
-    return sp_write_ok(writer);
+    if (extensions.count == 0)
+        return;
+    sp_per_write_length(writer, extensions.count, 1, MOST_FIELDS, "iE-Extensions");
+    sp_per_write_view(writer, extensions.encoded);
 }
 
 static enum sp_ap_criticality read_criticality(struct sp_per_reader *reader)

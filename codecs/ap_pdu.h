@@ -55,6 +55,7 @@ struct sp_ap_container {
     bool is_pdu;
     struct sp_per_mark pdu;
     struct sp_per_mark field;
+    struct sp_per_additions additions; /* of a PDU's message; set them before sp_ap_end() */
 };
 
 /* Starts a PDU and the ProtocolIE-Container of its message. */
@@ -74,7 +75,6 @@ struct sp_per_mark sp_ap_begin_field(struct sp_per_writer *writer, uint16_t id, 
 void sp_ap_write_field(struct sp_per_writer *writer, struct sp_ap_field field);
 /* A ProtocolExtensionContainer. Writes nothing if it is empty. */
 void sp_ap_write_extensions(struct sp_per_writer *writer, struct sp_ap_fields extensions);
-bool sp_ap_pdu_encode(const struct sp_ap_pdu *pdu, struct sp_writer *writer);
 
 struct sp_ap_field sp_ap_read_field(struct sp_per_reader *reader);
 /* A ProtocolExtensionContainer. Empty, and reads nothing, unless `present`. */

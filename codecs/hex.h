@@ -5,8 +5,8 @@
 #include "octets.h"
 
 /*
- * Appends the octets of `text`, taken as people paste it: either case, with or without "0x", and with white space,
- * colons, commas, dots or dashes between octets. The error's offset counts characters of `text`.
+ * Appends the octets of `text`, taken as people paste it: either case, with or without "0x" or "\x", and with white
+ * space, punctuation, quotes or brackets between octets. The error's offset counts characters of `text`.
  */
 bool sp_hex_decode(const char *text, struct sp_writer *writer);
 

@@ -17,6 +17,8 @@ const char *sp_fault_text(enum sp_fault fault)
         return "is followed by stray octets";
     case SP_NO_SPACE:
         return "does not fit in the buffer";
+    case SP_MISSING:
+        return "is missing";
     }
     return "is at fault";
 }

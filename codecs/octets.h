@@ -19,6 +19,7 @@ enum sp_fault {
     SP_BAD_VALUE,       /* a reserved value, or one out of range */
     SP_TRAILING_OCTETS, /* octets are left where none may be */
     SP_NO_SPACE,        /* the caller's buffer is too small */
+    SP_MISSING,         /* a mandatory field is absent */
 };
 
 /* The first fault met. Start it as {0}. */

@@ -12,6 +12,8 @@ static const struct command {
 } commands[] = {
     {"list", sp_list_command, "list the checks"},
     {"explain", sp_explain_command, "say what one check asks, and when"},
+    {"decode", sp_decode_command, "print the fields of an IE or a message given in hex"},
+    {"encode", sp_encode_command, "turn the JSON of decode back into hex"},
 };
 
 static void print_usage(FILE *to)

@@ -5,11 +5,16 @@
 /* Each is defined in a file of this folder. */
 /* clang-format off */
 extern const struct sp_kind sp_kind_allowed_pdu_session_status, sp_kind_nas_5gs, sp_kind_nas_eps;
+extern const struct sp_kind sp_kind_ngap_paging, sp_kind_s1ap_paging, sp_kind_nr_rrc_paging, sp_kind_lte_rrc_paging;
 
 const struct sp_kind *const sp_kinds[] = {
     /* Session management IEs */
 
     /* Paging */
+    &sp_kind_ngap_paging,
+    &sp_kind_s1ap_paging,
+    &sp_kind_nr_rrc_paging,
+    &sp_kind_lte_rrc_paging,
 
     /* NAS */
     &sp_kind_allowed_pdu_session_status,
