@@ -35,7 +35,7 @@ const char *sp_flow_operation_name(enum sp_flow_operation operation)
     return operation < sizeof names / sizeof *names ? names[operation] : NULL;
 }
 
-static bool is_rate(enum sp_flow_parameter_id id)
+bool sp_flow_parameter_is_rate(enum sp_flow_parameter_id id)
 {
     return id >= SP_FLOW_GFBR_UPLINK && id <= SP_FLOW_MFBR_DOWNLINK;
 }
@@ -54,7 +54,7 @@ static struct sp_flow_parameter interpret(struct sp_parameter raw, size_t offset
 
     struct sp_error none = {0};
     struct sp_reader reader = sp_reader_of(raw.contents, &none);
-    if (is_rate(parameter.id))
+    if (sp_flow_parameter_is_rate(parameter.id))
         parameter.rate = sp_read_bit_rate(&reader, name);
     else
         parameter.number = (uint16_t)sp_read_uint(&reader, raw.contents.length, name);
@@ -106,7 +106,7 @@ static void write_parameter(struct sp_writer *writer, const struct sp_flow_param
 
     sp_write_uint(writer, parameter->id, 1, name);
     sp_write_uint(writer, known[parameter->id].length, 1, name);
-    if (is_rate(parameter->id))
+    if (sp_flow_parameter_is_rate(parameter->id))
         sp_write_bit_rate(writer, parameter->rate, name);
     else if (parameter->id == SP_FLOW_EBI)
         sp_write_uint(writer, (uint32_t)parameter->number << 4 | sp_bit_field(writer, parameter->spare, 4, 0, "Spare"),

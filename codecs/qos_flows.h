@@ -56,6 +56,7 @@ bool sp_qos_flows_validate(struct sp_octets value, struct sp_error *error);
 
 /* The first parameter with this identifier that is not raw, or NULL. */
 const struct sp_flow_parameter *sp_qos_flow_find(const struct sp_qos_flow *flow, enum sp_flow_parameter_id id);
+bool sp_flow_parameter_is_rate(enum sp_flow_parameter_id id);
 /* "Create new QoS flow description" and "GFBR uplink", or NULL for a code that is not defined. */
 const char *sp_flow_operation_name(enum sp_flow_operation operation);
 const char *sp_flow_parameter_name(enum sp_flow_parameter_id id);

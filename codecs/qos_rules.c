@@ -20,7 +20,7 @@ const char *sp_rule_operation_name(enum sp_rule_operation operation)
     return operation < sizeof names / sizeof *names ? names[operation] : NULL;
 }
 
-static enum sp_filter_layout layout_of(enum sp_rule_operation operation)
+enum sp_filter_layout sp_rule_filter_layout(enum sp_rule_operation operation)
 {
     return operation == SP_RULE_DELETE_FILTERS ? SP_FILTER_IDENTIFIER_ONLY : SP_FILTER_OF_QOS_RULE;
 }
@@ -60,7 +60,8 @@ static void read_body(struct sp_reader body, struct sp_qos_rule *rule)
     if (rule->operation == SP_RULE_DELETE && sp_left(&body) > 0)
         sp_raise(&rule->error, SP_BAD_LENGTH, LENGTH, start - 2);
 
-    rule->filter_count = sp_read_packet_filters(&body, layout_of(rule->operation), announced, rule->filters);
+    rule->filter_count =
+        sp_read_packet_filters(&body, sp_rule_filter_layout(rule->operation), announced, rule->filters);
     rule->miscount = (int8_t)(announced - rule->filter_count);
     read_precedence_and_qfi(&body, rule);
     sp_read_end(&body, QFI);
@@ -87,7 +88,7 @@ bool sp_qos_rule_encode(const struct sp_qos_rule *rule, struct sp_writer *writer
     const uint32_t operation = sp_bit_field(writer, rule->operation, 3, 5, OPERATION);
     const uint32_t count = sp_bit_field(writer, (uint32_t)(rule->filter_count + rule->miscount), 4, 0, COUNT);
     sp_write_uint(writer, operation | (uint32_t)rule->is_default << 4 | count, 1, OPERATION);
-    sp_write_packet_filters(writer, layout_of(rule->operation), rule->filter_count, rule->filters);
+    sp_write_packet_filters(writer, sp_rule_filter_layout(rule->operation), rule->filter_count, rule->filters);
 
     if (rule->has_precedence)
         sp_write_uint(writer, rule->precedence, 1, PRECEDENCE);

@@ -50,6 +50,7 @@ bool sp_qos_rule_encode(const struct sp_qos_rule *rule, struct sp_writer *writer
 /* True if the value holds at least one rule and no fault at any level. */
 bool sp_qos_rules_validate(struct sp_octets value, struct sp_error *error);
 
+enum sp_filter_layout sp_rule_filter_layout(enum sp_rule_operation operation);
 /* "Create new QoS rule", or NULL if reserved. */
 const char *sp_rule_operation_name(enum sp_rule_operation operation);
 

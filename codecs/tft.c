@@ -17,7 +17,7 @@ const char *sp_tft_operation_name(enum sp_tft_operation operation)
     return operation < sizeof names / sizeof *names ? names[operation] : NULL;
 }
 
-static enum sp_filter_layout layout_of(enum sp_tft_operation operation)
+enum sp_filter_layout sp_tft_filter_layout(enum sp_tft_operation operation)
 {
     return operation == SP_TFT_DELETE_FILTERS ? SP_FILTER_IDENTIFIER_ONLY : SP_FILTER_OF_TFT;
 }
@@ -50,7 +50,7 @@ bool sp_tft_decode(struct sp_octets value, struct sp_tft *tft, struct sp_error *
     if (announced > 0 && !takes_filters(tft->operation))
         sp_raise(error, SP_BAD_VALUE, COUNT, 0);
 
-    tft->filter_count = sp_read_packet_filters(&reader, layout_of(tft->operation), announced, tft->filters);
+    tft->filter_count = sp_read_packet_filters(&reader, sp_tft_filter_layout(tft->operation), announced, tft->filters);
     tft->miscount = (int8_t)(announced - tft->filter_count);
     const struct sp_reader parameters = reader;
     tft->parameters = sp_read_rest(&reader);
@@ -64,7 +64,7 @@ bool sp_tft_encode(const struct sp_tft *tft, struct sp_writer *writer)
     const uint32_t operation = sp_bit_field(writer, tft->operation, 3, 5, OPERATION);
     const uint32_t count = sp_bit_field(writer, (uint32_t)(tft->filter_count + tft->miscount), 4, 0, COUNT);
     sp_write_uint(writer, operation | (uint32_t)tft->has_parameters << 4 | count, 1, OPERATION);
-    sp_write_packet_filters(writer, layout_of(tft->operation), tft->filter_count, tft->filters);
+    sp_write_packet_filters(writer, sp_tft_filter_layout(tft->operation), tft->filter_count, tft->filters);
     sp_write_octets(writer, tft->parameters, "Parameters list");
     return sp_write_ok(writer);
 }

@@ -41,6 +41,7 @@ bool sp_tft_encode(const struct sp_tft *tft, struct sp_writer *writer);
 /* True if neither the operation nor any filter is at fault. */
 bool sp_tft_validate(struct sp_octets value, struct sp_error *error);
 
+enum sp_filter_layout sp_tft_filter_layout(enum sp_tft_operation operation);
 /* "Create new TFT", or NULL if reserved. */
 const char *sp_tft_operation_name(enum sp_tft_operation operation);
 

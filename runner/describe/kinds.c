@@ -4,11 +4,21 @@
 
 /* Each is defined in a file of this folder. */
 /* clang-format off */
+extern const struct sp_kind sp_kind_pco_uplink;
+extern const struct sp_kind sp_kind_pco_downlink;
+extern const struct sp_kind sp_kind_qos_rules;
+extern const struct sp_kind sp_kind_qos_flows;
+extern const struct sp_kind sp_kind_mapped_bearers;
 extern const struct sp_kind sp_kind_allowed_pdu_session_status, sp_kind_nas_5gs, sp_kind_nas_eps;
 extern const struct sp_kind sp_kind_ngap_paging, sp_kind_s1ap_paging, sp_kind_nr_rrc_paging, sp_kind_lte_rrc_paging;
 
 const struct sp_kind *const sp_kinds[] = {
     /* Session management IEs */
+    &sp_kind_pco_uplink,
+    &sp_kind_pco_downlink,
+    &sp_kind_qos_rules,
+    &sp_kind_qos_flows,
+    &sp_kind_mapped_bearers,
 
     /* Paging */
     &sp_kind_ngap_paging,
