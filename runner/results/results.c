@@ -31,6 +31,7 @@ struct sp_result *sp_result_new(void)
 {
     struct sp_result *result = g_new0(struct sp_result, 1);
     result->frames = array_of(sizeof(uint32_t), NULL);
+    result->under_test = true;
     return result;
 }
 
@@ -102,6 +103,48 @@ void sp_check_summary_free(struct sp_check_summary *summary)
     g_free(summary);
 }
 
+struct sp_declaration *sp_declaration_new(void)
+{
+    struct sp_declaration *declaration = g_new0(struct sp_declaration, 1);
+    declaration->variants = g_ptr_array_new_with_free_func(g_free);
+    declaration->required = g_ptr_array_new_with_free_func((GDestroyNotify)sp_check_summary_free);
+    return declaration;
+}
+
+static void free_declaration(struct sp_declaration *declaration)
+{
+    if (!declaration)
+        return;
+    g_free(declaration->file);
+    g_free(declaration->sha256);
+    g_free(declaration->text);
+    g_free(declaration->product);
+    g_free(declaration->version);
+    g_free(declaration->tested);
+    g_ptr_array_unref(declaration->variants);
+    g_ptr_array_unref(declaration->required);
+    g_free(declaration);
+}
+
+struct sp_comparison *sp_comparison_new(const char *file)
+{
+    struct sp_comparison *comparison = g_new0(struct sp_comparison, 1);
+    comparison->file = g_strdup(file);
+    comparison->fixed = g_ptr_array_new_with_free_func(g_free);
+    comparison->unexercised = g_ptr_array_new_with_free_func(g_free);
+    return comparison;
+}
+
+void sp_comparison_free(struct sp_comparison *comparison)
+{
+    if (!comparison)
+        return;
+    g_free(comparison->file);
+    g_ptr_array_unref(comparison->fixed);
+    g_ptr_array_unref(comparison->unexercised);
+    g_free(comparison);
+}
+
 struct sp_run *sp_run_new(void)
 {
     struct sp_run *run = g_new0(struct sp_run, 1);
@@ -114,5 +157,9 @@ void sp_run_free(struct sp_run *run)
 {
     g_ptr_array_unref(run->checks);
     g_ptr_array_unref(run->outcomes);
+    g_free(run->version);
+    g_free(run->wireshark);
+    free_declaration(run->profile);
+    sp_comparison_free(run->baseline);
     g_free(run);
 }

@@ -33,6 +33,9 @@ struct sp_result {
     char *value;
     char *decoded;  /* that value as a readable tree, or NULL */
     GArray *ladder; /* struct sp_step: the subscriber's messages up to a fail or warn; otherwise NULL */
+
+    bool under_test; /* false for a party that the profile does not put under test; sp_result_new sets it */
+    bool known;      /* a failure that the baseline has too */
 };
 
 /* How often one check gave each verdict, for one role, in one capture. */
@@ -51,8 +54,9 @@ struct sp_count {
 /* One capture, judged. */
 struct sp_outcome {
     char *capture;
-    char *sha256; /* NULL unless asked for */
-    char *error;  /* why it could not be read, or not to its end; NULL if it could */
+    char *sha256;      /* NULL unless asked for */
+    char *error;       /* why it could not be read, or not to its end; NULL if it could */
+    uint64_t position; /* among the inputs of the whole run, of which a shard has only some */
     uint64_t frames;
     uint64_t subscribers;
     GArray *messages;      /* struct sp_count: how many of each protocol ("ngap", "nas") were read */
@@ -72,11 +76,38 @@ struct sp_check_summary {
     GPtrArray *needs; /* for each thing that it must see, the names of the interfaces that show it: "N2", "S11 or S5" */
 };
 
+/* The profile as the reports record it. */
+struct sp_declaration {
+    char *file;
+    char *sha256;
+    char *text; /* the whole file */
+    char *product;
+    char *version;       /* may be NULL */
+    char *tested;        /* "AMF at 192.0.2.1" */
+    uint64_t release;    /* 0 if none is declared */
+    GPtrArray *variants; /* names */
+    GPtrArray *required; /* struct sp_check_summary *, selected or not */
+};
+
+/* What has changed since the baseline. */
+struct sp_comparison {
+    char *file;
+    GPtrArray *fixed;       /* sentences: its failures that are gone although their check was judged */
+    GPtrArray *unexercised; /* ids of the checks that it judged and this run did not */
+};
+
 struct sp_run {
     GPtrArray *checks;    /* struct sp_check_summary *: those selected, by id */
     GPtrArray *outcomes;  /* struct sp_outcome * */
     uint64_t passed_over; /* files in the folders that are not captures */
     bool interrupted;
+
+    char *version;   /* of sigproof */
+    char *wireshark; /* the version of libwireshark; may be NULL */
+    uint64_t shard;  /* from 1 to `shards`; both are 0 for a whole run */
+    uint64_t shards;
+    struct sp_declaration *profile; /* or NULL */
+    struct sp_comparison *baseline; /* or NULL */
 };
 
 struct sp_result *sp_result_new(void);
@@ -90,6 +121,10 @@ G_GNUC_PRINTF(2, 3) void sp_outcome_note(struct sp_outcome *outcome, const char 
 
 struct sp_check_summary *sp_check_summary_new(void);
 void sp_check_summary_free(struct sp_check_summary *summary);
+struct sp_declaration *sp_declaration_new(void);
+struct sp_comparison *sp_comparison_new(const char *file);
+/* Takes NULL too. */
+void sp_comparison_free(struct sp_comparison *comparison);
 struct sp_run *sp_run_new(void);
 void sp_run_free(struct sp_run *run);
 
