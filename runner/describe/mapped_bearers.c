@@ -34,7 +34,7 @@ static const struct sp_json_name tft_parameters[] = {
     {0, NULL},
 };
 
-static void put_tft(json_t *object, const struct sp_tft *tft)
+void sp_json_put_tft(json_t *object, const struct sp_tft *tft)
 {
     sp_json_put_enum(object, "operation", tft->operation, tft_operations);
     sp_json_put_packet_filters(object, sp_tft_filter_layout(tft->operation), tft->filters, tft->filter_count);
@@ -61,7 +61,7 @@ static void encode_tft_parameter(struct sp_json at, struct sp_writer *writer)
     sp_parameter_encode(&parameter, writer);
 }
 
-static void encode_tft(struct sp_json at, struct sp_writer *writer)
+void sp_json_encode_tft(struct sp_json at, struct sp_writer *writer)
 {
     struct sp_tft tft = {.operation = sp_json_enum(sp_json_get(at, "operation"), tft_operations, 7)};
     tft.filter_count = sp_json_packet_filters(at, sp_tft_filter_layout(tft.operation), tft.filters);
@@ -96,7 +96,7 @@ static void put_parameter(json_t *object, const struct sp_parameter *parameter)
         break;
     case SP_MAPPED_TFT:
         sp_tft_decode(parameter->contents, &as.tft, &error);
-        put_tft(object, &as.tft);
+        sp_json_put_tft(object, &as.tft);
         break;
     case SP_MAPPED_APN_AMBR:
         sp_apn_ambr_decode(parameter->contents, &as.apn_ambr, &error);
@@ -134,7 +134,7 @@ static void encode_contents(struct sp_json at, struct sp_writer *writer)
         const struct sp_ambr ambr = sp_json_ambr(at, SP_SCALE_EXTENDED_APN_AMBR);
         sp_ambr_encode(&ambr, writer);
     } else {
-        encode_tft(at, writer);
+        sp_json_encode_tft(at, writer);
     }
 }
 

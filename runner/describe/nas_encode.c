@@ -2,6 +2,7 @@
 
 #include "codecs/nas_values.h"
 #include "runner/describe/nas.h"
+#include "runner/describe/session_fields.h"
 
 /* A part of a message on its way into it. No IE is longer than two octets of length allow. */
 struct part {
@@ -30,11 +31,6 @@ static struct sp_octets part_end(struct part *part, struct sp_json at)
     return octets;
 }
 
-static uint8_t get_octet(struct sp_json object, const char *key, uint8_t most)
-{
-    return (uint8_t)sp_json_uint(sp_json_get(object, key), 0, most);
-}
-
 static uint8_t get_iei(struct sp_json ie)
 {
     return sp_json_hex(sp_json_get(ie, "iei"), 1, 1).data[0];
@@ -56,7 +52,7 @@ static void write_payloads(struct sp_json entries, struct sp_writer *writer)
     for (size_t i = 0; i < count; i++) {
         const struct sp_json entry = sp_json_item(entries, i);
         const struct sp_json ies = sp_json_get(entry, "ies");
-        payloads[i].type = get_octet(entry, "type", 0xf);
+        payloads[i].type = sp_json_bits(entry, "type", 4);
         payloads[i].ie_count = (uint8_t)sp_json_count(ies, 0, SP_MAX_PAYLOAD_IES);
         for (size_t j = 0; j < payloads[i].ie_count; j++) {
             const struct sp_json ie = sp_json_item(ies, j);
@@ -82,7 +78,7 @@ static struct sp_octets get_value(struct sp_json ie, const struct sp_kind *view,
     else if (view)
         view->encode(sp_json_get(ie, "value"), &part->writer);
     else
-        sp_write_uint(&part->writer, get_octet(ie, "value", UINT8_MAX), 1, "value");
+        sp_write_uint(&part->writer, sp_json_u8(ie, "value"), 1, "value");
     return part_end(part, ie);
 }
 
@@ -111,7 +107,7 @@ static struct sp_ie get_ie(struct sp_json at, const struct sp_nas_definition *de
     struct sp_ie ie = identify(at, definition, system);
     sp_json_ignore(at, "meaning");
     if (ie.format == SP_V_HALF || ie.format == SP_TV_HALF) {
-        ie.half = get_octet(at, "value", 0xf);
+        ie.half = sp_json_bits(at, "value", 4);
         return ie;
     }
     ie.value = get_value(at, sp_ie_view(ie.id, system, sp_direction_of(definition)), system);
@@ -169,11 +165,11 @@ static void write_message(struct sp_json value, enum sp_system system, struct sp
     if (message.type == SP_EMM_DETACH_REQUEST)
         direction = sp_json_enum(sp_json_get(value, "direction"), sp_nas_direction_names, SP_DOWNLINK);
     if (protocol == SP_5GSM)
-        message.psi = get_octet(value, "psi", UINT8_MAX);
+        message.psi = sp_json_u8(value, "psi");
     if (protocol == SP_ESM)
-        message.ebi = get_octet(value, "ebi", 0xf);
+        message.ebi = sp_json_bits(value, "ebi", 4);
     if (protocol == SP_5GSM || protocol == SP_ESM)
-        message.pti = get_octet(value, "pti", UINT8_MAX);
+        message.pti = sp_json_u8(value, "pti");
     if (protocol == SP_5GMM || message.type == SP_EMM_SERVICE_REQUEST)
         message.spare = (uint8_t)sp_json_optional_uint(sp_json_get(value, "spare"), protocol == SP_5GMM ? 0xf : 3);
 
@@ -199,7 +195,7 @@ void sp_nas_pdu_from_json(struct sp_json value, enum sp_system system, struct sp
             pdu.spare = (uint8_t)sp_json_optional_uint(sp_json_get(value, "spare"), 0xf);
         struct sp_reader mac = sp_reader_of(sp_json_hex(sp_json_get(value, "mac"), 4, 4), writer->error);
         pdu.mac = sp_read_u32(&mac, "Message authentication code");
-        pdu.sequence_number = get_octet(value, "sequence_number", UINT8_MAX);
+        pdu.sequence_number = sp_json_u8(value, "sequence_number");
     }
     /* With an empty body this writes only the security header, and the message follows it. */
     sp_nas_pdu_encode(&pdu, system, writer);

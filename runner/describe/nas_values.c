@@ -1,8 +1,7 @@
 #include "runner/describe/nas_values.h"
 
-#include <string.h>
-
 #include "codecs/nas_values.h"
+#include "runner/describe/session_fields.h"
 
 static const struct sp_json_name address_types[] = {
     {SP_UE_ADDRESS_IPV4, "ipv4"},     {SP_UE_ADDRESS_IPV6, "ipv6"},         {SP_UE_ADDRESS_IPV4V6, "ipv4v6"},
@@ -24,18 +23,13 @@ static json_t *address_json(const struct sp_ue_address *address)
     return value;
 }
 
-static void get_octets(struct sp_json value, const char *key, uint8_t *to, size_t length)
-{
-    memcpy(to, sp_json_address(sp_json_get(value, key), length).data, length);
-}
-
 static struct sp_ue_address get_address(struct sp_json value)
 {
     struct sp_ue_address address = {.type = sp_json_enum(sp_json_get(value, "type"), address_types, 7)};
     if (sp_ue_address_has_ipv6(address.type))
-        get_octets(value, "interface_id", address.interface_id, sizeof address.interface_id);
+        sp_json_copy_address(sp_json_get(value, "interface_id"), address.interface_id, sizeof address.interface_id);
     if (sp_ue_address_has_ipv4(address.type))
-        get_octets(value, "ipv4", address.ipv4, sizeof address.ipv4);
+        sp_json_copy_address(sp_json_get(value, "ipv4"), address.ipv4, sizeof address.ipv4);
     return address;
 }
 
@@ -50,7 +44,8 @@ static void encode_pdu_address(struct sp_json value, struct sp_writer *writer)
     struct sp_ue_address address = get_address(value);
     address.has_smf_link_local = sp_json_has(value, "smf_link_local");
     if (address.has_smf_link_local)
-        get_octets(value, "smf_link_local", address.smf_link_local, sizeof address.smf_link_local);
+        sp_json_copy_address(sp_json_get(value, "smf_link_local"), address.smf_link_local,
+                             sizeof address.smf_link_local);
     sp_pdu_address_encode(&address, writer);
 }
 
@@ -111,6 +106,29 @@ const struct sp_kind *sp_ie_view(enum sp_ie_id id, enum sp_system system, enum s
         return &pdu_address;
     case SP_IE_PDN_ADDRESS:
         return &pdn_address;
+    case SP_IE_S_NSSAI:
+    case SP_IE_ALTERNATIVE_S_NSSAI:
+        return &sp_view_s_nssai;
+    case SP_IE_REQUESTED_NSSAI:
+    case SP_IE_ALLOWED_NSSAI:
+    case SP_IE_CONFIGURED_NSSAI:
+    case SP_IE_PENDING_NSSAI:
+        return &sp_view_nssai;
+    case SP_IE_SESSION_AMBR:
+        return &sp_view_session_ambr;
+    case SP_IE_APN_AMBR:
+        return &sp_view_apn_ambr;
+    case SP_IE_EXTENDED_APN_AMBR:
+        return &sp_view_extended_apn_ambr;
+    case SP_IE_EPS_QOS:
+    case SP_IE_NEW_EPS_QOS:
+    case SP_IE_REQUIRED_TRAFFIC_FLOW_QOS:
+        return &sp_view_eps_qos;
+    case SP_IE_EXTENDED_EPS_QOS:
+        return &sp_view_extended_eps_qos;
+    case SP_IE_TFT:
+    case SP_IE_TRAFFIC_FLOW_AGGREGATE:
+        return &sp_view_tft;
     case SP_IE_PROTOCOL_CONFIGURATION_OPTIONS:
     case SP_IE_EXTENDED_PROTOCOL_CONFIGURATION_OPTIONS:
         return sp_kind_named(direction == SP_UPLINK ? "pco-ul" : "pco-dl");

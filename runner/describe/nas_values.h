@@ -5,7 +5,7 @@
 #include "codecs/nas.h"
 #include "runner/describe/kind.h"
 
-/* These are not KINDs of the command line. They drop spare bits, so not every value encodes back to its octets. */
+/* These are not KINDs of the command line. Some drop spare bits, so not every value encodes back to its octets. */
 extern const struct sp_kind sp_view_5gs_identity;
 extern const struct sp_kind sp_view_eps_identity;
 extern const struct sp_kind sp_view_mobile_identity;
@@ -15,6 +15,14 @@ extern const struct sp_kind sp_view_5gs_tai_list;
 extern const struct sp_kind sp_view_eps_tai_list;
 extern const struct sp_kind sp_view_plmn_list;
 extern const struct sp_kind sp_view_dnn;
+extern const struct sp_kind sp_view_s_nssai;
+extern const struct sp_kind sp_view_nssai;
+extern const struct sp_kind sp_view_session_ambr;
+extern const struct sp_kind sp_view_extended_apn_ambr;
+extern const struct sp_kind sp_view_apn_ambr;
+extern const struct sp_kind sp_view_eps_qos;
+extern const struct sp_kind sp_view_extended_eps_qos;
+extern const struct sp_kind sp_view_tft;
 
 extern const struct sp_kind sp_view_ebi_bitmap;
 extern const struct sp_kind sp_kind_allowed_pdu_session_status;

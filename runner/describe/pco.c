@@ -56,7 +56,7 @@ static uint32_t get_sd(struct sp_json at)
     return (uint32_t)sd[0] << 16 | (uint32_t)sd[1] << 8 | sd[2];
 }
 
-static void put_s_nssai(json_t *object, const struct sp_s_nssai *s_nssai)
+void sp_json_put_s_nssai(json_t *object, const struct sp_s_nssai *s_nssai)
 {
     sp_json_put_uint(object, "sst", s_nssai->sst);
     if (s_nssai->has_sd)
@@ -67,7 +67,7 @@ static void put_s_nssai(json_t *object, const struct sp_s_nssai *s_nssai)
         put_sd(object, "mapped_sd", s_nssai->mapped_sd);
 }
 
-static struct sp_s_nssai get_s_nssai(struct sp_json at)
+struct sp_s_nssai sp_json_s_nssai(struct sp_json at)
 {
     struct sp_s_nssai s_nssai = {
         .sst = sp_json_u8(at, "sst"),
@@ -162,7 +162,7 @@ static void put_pvs(json_t *object, const struct sp_pco_contents *contents)
     if (contents->pvs.has_dnn)
         put_labels(scope, "dnn", contents->pvs.dnn);
     if (contents->pvs.has_s_nssai)
-        put_s_nssai(scope, &contents->s_nssai);
+        sp_json_put_s_nssai(scope, &contents->s_nssai);
     sp_json_put_spare(scope, contents->pvs.spare);
 }
 
@@ -182,7 +182,7 @@ static void get_pvs(struct sp_json at, struct sp_pco_contents *contents)
     if (contents->pvs.has_dnn)
         contents->pvs.dnn = sp_json_contents(sp_json_get(scope, "dnn"), encode_labels);
     if (contents->pvs.has_s_nssai)
-        contents->s_nssai = get_s_nssai(scope);
+        contents->s_nssai = sp_json_s_nssai(scope);
 }
 
 static bool has_plmn(enum sp_pco_contents_type type)
@@ -232,7 +232,7 @@ static void put_contents(json_t *object, uint16_t id, const struct sp_pco_conten
         sp_json_put_ppp(object, id, &contents->ppp);
         break;
     case SP_CONTENTS_S_NSSAI:
-        put_s_nssai(object, &contents->s_nssai);
+        sp_json_put_s_nssai(object, &contents->s_nssai);
         break;
     case SP_CONTENTS_QOS_RULES:
         sp_json_put_qos_rules(object, contents->octets);
@@ -277,7 +277,7 @@ static void get_contents(struct sp_json at, uint16_t id, struct sp_pco_contents 
         contents->ppp = sp_json_ppp(at, id);
         break;
     case SP_CONTENTS_S_NSSAI:
-        contents->s_nssai = get_s_nssai(at);
+        contents->s_nssai = sp_json_s_nssai(at);
         break;
     case SP_CONTENTS_SESSION_AMBR:
         contents->ambr = sp_json_ambr(at, SP_SCALE_5GS);

@@ -5,6 +5,8 @@
 #include "codecs/eps_qos.h"
 #include "codecs/packet_filter.h"
 #include "codecs/ppp.h"
+#include "codecs/s_nssai.h"
+#include "codecs/tft.h"
 #include "runner/describe/json_fields.h"
 
 /* The object's member `key`, as a number of so many bits; `bits` is at most 8. */
@@ -43,6 +45,10 @@ void sp_json_put_eps_qos(json_t *object, const struct sp_eps_qos *qos);
 struct sp_eps_qos sp_json_eps_qos(struct sp_json object);
 void sp_json_put_extended_eps_qos(json_t *object, const struct sp_extended_eps_qos *qos);
 struct sp_extended_eps_qos sp_json_extended_eps_qos(struct sp_json object);
+void sp_json_put_s_nssai(json_t *object, const struct sp_s_nssai *s_nssai);
+struct sp_s_nssai sp_json_s_nssai(struct sp_json at);
+void sp_json_put_tft(json_t *object, const struct sp_tft *tft);
+void sp_json_encode_tft(struct sp_json at, struct sp_writer *writer);
 
 void sp_json_put_packet_filters(json_t *object, enum sp_filter_layout layout, const struct sp_packet_filter *filters,
                                 uint8_t count);

@@ -40,6 +40,12 @@ static const struct {
     {"nas-eps", "2701020304015201c101090403696d730501c0000201", "{'name':'Access point name','value':'ims'}"},
     {"nas-eps", "2701020304015201c2 3f01aa", "'ciphertext':'5201c23f01aa'"},
     {"nas-eps", "0745190bf600f110000102c0000001", "'mme_group_id':1,'mme_code':2,'tmsi':'c0000001'"},
+    {"nas-5gs", "7e0054 1507 0101 0402abcdef", "'value':[{'sst':1},{'sst':2,'sd':'abcdef'}]"},
+    {"nas-5gs", "2e0500cb 2a06060064060032", "{'downlink':'100 Mbps','uplink':'50 Mbps'}"},
+    {"nas-5gs", "2e0500cb 7a000901000631310101ff01", "'precedence':255"},
+    {"nas-5gs", "2e0500cb 7b0008 80000d04c0000235", "'192.0.2.53'"},
+    {"nas-eps", "6200c505 050140404040 06213101023011 5c0a07000100010700010001", "'qci':1,'mbr_uplink':'64 kbps'"},
+    {"nas-eps", "6200c9 3606213101023011 5e024040 5f06070001070001", "{'name':'TFT','value':{'operation':'create'"},
     {"nas-eps", "0745025307", "'direction':'downlink'"},
     {"nas-eps", "074f57026000", "{'ebis':[5,6]}"},
     {"nas-eps", "d7651234", "'meaning':'KSI 3, sequence number 5'"},
@@ -102,6 +108,7 @@ static void faults_count_from_the_start_of_the_pdu(void **state)
         {"7e0201020304007e004e5000", "PDU session status", 11},
         {"7e00670100072e0501c1ffff91 250404696d73", "Label", 15},
         {"7e00670100052e0501c1ff", "Integrity protection maximum data rate", 10},
+        {"7e0054 1504 0101 0402", "S-NSSAI", 7},
         {"7e020102030400", "Extended protocol discriminator", 7},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
