@@ -78,7 +78,7 @@ static json_t *head_to_json(const struct sp_digest *digest)
     if (run->profile) {
         json_t *unmet = json_array();
         for (guint i = 0; i < digest->unmet->len; i++)
-            json_array_append_new(unmet, sp_json_text(((const struct sp_check_summary *)digest->unmet->pdata[i])->id));
+            json_array_append_new(unmet, sp_json_safe(((const struct sp_check_summary *)digest->unmet->pdata[i])->id));
         sp_put_text(head, "conclusion", sp_conclusion_name(digest->conclusion));
         json_object_set_new(head, "unmet", unmet);
         json_object_set_new(head, "profile", profile_to_json(run->profile));

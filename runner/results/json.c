@@ -25,7 +25,7 @@ json_t *sp_result_to_json(const struct sp_result *result, const char *capture)
     sp_put_text(object, "check", result->check);
     sp_put_text(object, "verdict", sp_verdict_name(result->verdict));
     sp_put_text(object, "role", sp_role_name(result->role));
-    json_object_set_new(object, "ue", result->ue ? sp_json_text(result->ue) : json_null());
+    json_object_set_new(object, "ue", result->ue ? sp_json_safe(result->ue) : json_null());
     sp_put_text(object, "address", result->address);
     sp_put_text(object, "capture", capture);
     json_object_set_new(object, "frames", frames);

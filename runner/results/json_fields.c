@@ -15,7 +15,7 @@ static unsigned escaped_byte(const char *text)
     return byte >= 0x80 || byte == '\\' ? byte : 0;
 }
 
-json_t *sp_json_text(const char *text)
+json_t *sp_json_safe(const char *text)
 {
     if (!strchr(text, '\\') && g_utf8_validate(text, -1, NULL))
         return json_string_nocheck(text);
@@ -49,14 +49,14 @@ static char *unescaped(const json_t *string)
 void sp_put_text(json_t *object, const char *key, const char *text)
 {
     if (text)
-        json_object_set_new(object, key, sp_json_text(text));
+        json_object_set_new(object, key, sp_json_safe(text));
 }
 
 void sp_put_texts(json_t *object, const char *key, const GPtrArray *texts)
 {
     json_t *list = json_array();
     for (guint i = 0; i < texts->len; i++)
-        json_array_append_new(list, sp_json_text(texts->pdata[i]));
+        json_array_append_new(list, sp_json_safe(texts->pdata[i]));
     json_object_set_new(object, key, list);
 }
 

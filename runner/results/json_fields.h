@@ -9,7 +9,7 @@
 #include "runner/results/verdict.h"
 
 /* Any bytes as a JSON string. One that is not UTF-8 becomes \xNN, and a backslash that would read as that, \x5c. */
-json_t *sp_json_text(const char *text);
+json_t *sp_json_safe(const char *text);
 
 /* NULL text and a false flag are left out. */
 void sp_put_text(json_t *object, const char *key, const char *text);
