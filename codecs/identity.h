@@ -57,14 +57,14 @@ struct sp_identity {
     enum sp_identity_type type;
     /* IMSI, IMEI or IMEISV. For a SUCI: the IMSI if the null scheme shows it, otherwise empty. */
     char digits[SP_DIGITS_SIZE];
+    bool mac_address_restricted; /* MAURI: not usable as an equipment identifier */
     /* SP_GUTI. A 5G-S-TMSI fills the TMSI and the low 16 bits of `node`; a SUCI fills the PLMN. */
     struct sp_guti guti;
     uint8_t supi_format;
     uint16_t routing_indicator; /* its two octets as sent */
     uint8_t protection_scheme;
     uint8_t public_key_id;
-    struct sp_octets octets;     /* a SUCI's scheme output or NAI, a MAC address, an EUI-64 */
-    bool mac_address_restricted; /* MAURI: not usable as an equipment identifier */
+    struct sp_octets octets; /* a SUCI's scheme output or NAI, a MAC address, an EUI-64 */
 };
 
 bool sp_plmn_equal(struct sp_plmn a, struct sp_plmn b);

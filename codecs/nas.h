@@ -78,8 +78,8 @@ struct sp_nas_definition {
 };
 
 struct sp_ie {
-    enum sp_ie_id id;                          /* SP_IE_UNKNOWN if the message's table lacks the IEI */
     const struct sp_ie_definition *definition; /* NULL if unknown */
+    enum sp_ie_id id;                          /* SP_IE_UNKNOWN if the message's table lacks the IEI */
     uint8_t iei;
     enum sp_ie_format format;
     uint8_t half;           /* the value, for the two half-octet formats */

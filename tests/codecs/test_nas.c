@@ -189,20 +189,20 @@ static void the_encoder_refuses_what_does_not_fit_its_field(void **state)
 static void security_headers(void **state)
 {
     static const struct {
-        enum sp_system system;
         const char *input;
+        enum sp_system system;
         enum sp_security_header header;
         uint32_t mac;
         uint8_t sequence_number;
         const char *body;
     } cases[] = {
-        {SP_5GS, "7e0043", SP_PLAIN, 0, 0, "7e0043"},
-        {SP_5GS, "2e0201d1", SP_PLAIN, 0, 0, "2e0201d1"},
-        {SP_5GS, "7e94 01020304 ff aabb", SP_INTEGRITY_PROTECTED_AND_CIPHERED_NEW_CONTEXT, 0x01020304, 255, "aabb"},
-        {SP_EPS, "5200c2", SP_PLAIN, 0, 0, "5200c2"},
-        {SP_EPS, "57 a1b2c3d4 09 074d70", SP_INTEGRITY_PROTECTED_AND_PARTIALLY_CIPHERED, 0xa1b2c3d4, 9, "074d70"},
-        {SP_EPS, "c7 65 1234", SP_SERVICE_REQUEST_HEADER, 0x1234, 5, "c7651234"},
-        {SP_EPS, "e7 1f 1234", SP_SERVICE_REQUEST_HEADER, 0x1234, 31, "e71f1234"},
+        {"7e0043", SP_5GS, SP_PLAIN, 0, 0, "7e0043"},
+        {"2e0201d1", SP_5GS, SP_PLAIN, 0, 0, "2e0201d1"},
+        {"7e94 01020304 ff aabb", SP_5GS, SP_INTEGRITY_PROTECTED_AND_CIPHERED_NEW_CONTEXT, 0x01020304, 255, "aabb"},
+        {"5200c2", SP_EPS, SP_PLAIN, 0, 0, "5200c2"},
+        {"57 a1b2c3d4 09 074d70", SP_EPS, SP_INTEGRITY_PROTECTED_AND_PARTIALLY_CIPHERED, 0xa1b2c3d4, 9, "074d70"},
+        {"c7 65 1234", SP_EPS, SP_SERVICE_REQUEST_HEADER, 0x1234, 5, "c7651234"},
+        {"e7 1f 1234", SP_EPS, SP_SERVICE_REQUEST_HEADER, 0x1234, 31, "e71f1234"},
     };
     struct sp_nas_pdu pdu;
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
@@ -324,7 +324,8 @@ static void assert_random_message_survives(GRand *random, const struct sp_nas_de
         sent[count] = random_ie(random, &table->ies[count], noise);
     const size_t mandatory = count;
     while (count < table->ie_count)
-        sent[count++] = random_ie(random, &table->ies[g_rand_int_range(random, mandatory, table->ie_count)], noise);
+        sent[count++] =
+            random_ie(random, &table->ies[g_rand_int_range(random, (int)mandatory, (int)table->ie_count)], noise);
 
     const enum sp_direction direction = table->uplink ? SP_UPLINK : SP_DOWNLINK;
     const struct sp_octets octets =
@@ -339,7 +340,7 @@ static void assert_random_message_survives(GRand *random, const struct sp_nas_de
     }
 
     /* Cut anywhere, it is either refused or is again exactly its IEs. */
-    const size_t length = g_rand_int_range(random, 0, octets.length);
+    const size_t length = g_rand_int_range(random, 0, (int)octets.length);
     g_autofree uint8_t *copy = g_memdup2(octets.data, length);
     const struct sp_octets cut = {copy, length};
     const struct sp_error error = decode(cut, system_of(table), direction);

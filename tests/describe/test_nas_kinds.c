@@ -84,7 +84,7 @@ static void whatever_decodes_encodes_back(void **state)
         struct sp_octets input = hex(examples[i].input);
         g_autofree uint8_t *changed = g_memdup2(input.data, input.length);
         input.data = changed;
-        changed[g_rand_int_range(random, 0, input.length)] ^= g_rand_int_range(random, 1, round % 2 ? 256 : 16);
+        changed[g_rand_int_range(random, 0, (int)input.length)] ^= g_rand_int_range(random, 1, round % 2 ? 256 : 16);
 
         struct sp_error error = {0};
         json_t *value = sp_kind_decode(kind, input, &error);
