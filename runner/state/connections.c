@@ -306,6 +306,8 @@ struct sp_subscriber *sp_identify_ap(struct sp_network *network, struct sp_messa
         return entry->connection.ue;
 
     take_ids(network, entry, message);
+    if (ap->direction == SP_DOWNLINK && ap->has_stream && ap->stream < 64)
+        node->ran.ue_streams |= UINT64_C(1) << ap->stream;
     if (effect == SP_AP_INITIAL && ap->has_s_tmsi)
         return sp_join(network, entry->connection.ue, sp_find(network, sp_s_tmsi_key(ap->system, ap->s_tmsi)));
     return entry->connection.ue;

@@ -133,6 +133,9 @@ static void take_assignments(struct sp_network *network, struct sp_subscriber *u
                              const struct sp_message *message)
 {
     take_area(&mobility->on[message->access], message);
+    mobility->area_bound |= sp_nas_ie(message->nas, SP_IE_SERVICE_AREA_LIST) ||
+                            sp_nas_ie(message->nas, SP_IE_LADN_INFORMATION) ||
+                            sp_nas_ie(message->nas, SP_IE_EXTENDED_LADN_INFORMATION);
 
     struct sp_guti guti;
     if (!sp_assigned_guti(message->nas, &guti))
@@ -165,6 +168,7 @@ static void take_accept(struct sp_mobility *mobility, const struct sp_message *m
     keep(&mobility->features, message,
          nas->system == SP_5GS ? SP_IE_5GS_NETWORK_FEATURE_SUPPORT : SP_IE_EPS_NETWORK_FEATURE_SUPPORT, true);
     keep(&mobility->mico, message, SP_IE_MICO_INDICATION, true);
+    keep(&mobility->imsi_offset, message, SP_IE_NEGOTIATED_IMSI_OFFSET, true);
 }
 
 static void track(struct sp_network *network, struct sp_subscriber *ue, const struct sp_message *message,

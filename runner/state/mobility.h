@@ -59,6 +59,8 @@ struct sp_mobility {
     struct sp_kept_ie usage_setting; /* UE's usage setting; in EPS, Voice domain preference and UE's usage setting */
     struct sp_kept_ie features;      /* 5GS or EPS network feature support, as given over 3GPP access */
     struct sp_kept_ie mico;          /* MICO indication, as the network gave it */
+    struct sp_kept_ie imsi_offset;   /* Negotiated IMSI offset */
+    bool area_bound;                 /* the UE has been given a service area list or LADN information */
 };
 
 extern const struct sp_part sp_5gmm_part;
