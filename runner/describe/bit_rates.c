@@ -247,9 +247,13 @@ struct sp_extended_eps_qos sp_json_extended_eps_qos(struct sp_json object)
     struct sp_extended_eps_qos qos;
     for (size_t i = 0; i < SP_EPS_QOS_RATES; i++)
         qos.rates[i] = sp_json_bit_rate(sp_json_get(object, rate_keys[i]), SP_SCALE_EXTENDED_EPS_QOS);
-    for (size_t i = 0; i < SP_EPS_QOS_RATES; i += 2)
-        if (!change_unit(&qos.rates[i], qos.rates[i + 1].unit) && !change_unit(&qos.rates[i + 1], qos.rates[i].unit))
+    for (size_t i = 0; i < SP_EPS_QOS_RATES; i += 2) {
+        const bool uplink_is_finer = qos.rates[i].unit < qos.rates[i + 1].unit;
+        struct sp_bit_rate *finer = &qos.rates[i + !uplink_is_finer];
+        struct sp_bit_rate *coarser = &qos.rates[i + uplink_is_finer];
+        if (!change_unit(finer, coarser->unit) && !change_unit(coarser, finer->unit))
             sp_json_fail(object, "must have %s and %s in one unit", rate_keys[i], rate_keys[i + 1]);
+    }
     qos.extra = sp_json_extra(object, "extra");
     return qos;
 }
