@@ -6,6 +6,7 @@
 
 #include "runner/message/ap.h"
 #include "runner/message/nas.h"
+#include "runner/profile/profile.h"
 #include "runner/state/subscriber.h"
 
 enum {

@@ -153,14 +153,15 @@ static void test_proof(struct sp_ledger *ledger, const struct sp_open_case *open
 struct sp_result *sp_ledger_enter(struct sp_ledger *ledger, const struct sp_open_case *open)
 {
     const enum sp_role role = role_of(open);
-    const bool under_test = true;
+    const struct sp_address address = address_of(open, role);
+    const bool under_test = sp_under_test(ledger->judging->profile, role, &address, open->visible.ue->imsi);
     uint64_t *counts = ledger->counts[open->check_index].of[role][under_test];
     counts[open->verdict]++;
     if (open->verdict == SP_PASS && !open->noteworthy && !ledger->judging->list_passes)
         return NULL;
 
-    const struct sp_address address = address_of(open, role);
     struct sp_result *result = result_of(open, role, &address);
+    result->under_test = under_test;
     g_ptr_array_add(ledger->outcome->results, result);
     if (open->verdict >= SP_WARN)
         test_proof(ledger, open, result, counts);

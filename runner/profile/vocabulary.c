@@ -1,0 +1,59 @@
+#include "runner/profile/vocabulary.h"
+
+#include <stddef.h>
+
+const struct sp_word sp_feature_words[SP_FEATURE_COUNT + 1] = {
+    [SP_FEATURE_N26] = {"n26", "the AMF and the MME interwork over N26", 0},
+    [SP_FEATURE_VONR] = {"vonr", "voice is carried over NR", 0},
+    [SP_FEATURE_EPS_FALLBACK] = {"eps-fallback", "a voice call can fall back to EPS", 0},
+};
+
+const struct sp_word sp_guarantee_words[SP_GUARANTEE_COUNT + 1] = {
+    [SP_LOSSLESS_RADIO] = {"lossless-radio", "the UE is on and in reach, and nothing is lost on the air", 0},
+    [SP_LTE_COVERAGE] = {"lte-coverage", "the UE can always find a suitable LTE cell", 0},
+    [SP_NR_COVERAGE] = {"nr-coverage", "the UE can always find a suitable NR cell", 0},
+};
+
+/* The defaults are those of TS 24.501 and TS 24.301, 10.2 and 10.3, without coverage enhancement or satellites. */
+const struct sp_word sp_timer_words[SP_TIMER_COUNT + 1] = {
+    [SP_T3413] = {"T3413", "the MME's wait after paging", 0},
+    [SP_T3417] = {"T3417", "the UE's wait after an EPS SERVICE REQUEST", 5000},
+    [SP_T3450] = {"T3450", "the MME's wait after an accept or a GUTI reallocation", 6000},
+    [SP_T3460] = {"T3460", "the MME's wait in authentication and security mode control", 6000},
+    [SP_T3485] = {"T3485", "the MME's wait after activating a bearer", 8000},
+    [SP_T3510] = {"T3510", "the UE's wait after a REGISTRATION REQUEST", 15000},
+    [SP_T3513] = {"T3513", "the AMF's wait after paging", 0},
+    [SP_T3517] = {"T3517", "the UE's wait after a 5GS SERVICE REQUEST", 15000},
+    [SP_T3550] = {"T3550", "the AMF's wait after a REGISTRATION ACCEPT", 6000},
+    [SP_T3555] = {"T3555", "the AMF's wait after a CONFIGURATION UPDATE COMMAND", 6000},
+    [SP_T3560] = {"T3560", "the AMF's wait in authentication and security mode control", 6000},
+    [SP_T3565] = {"T3565", "the AMF's wait after a NOTIFICATION", 6000},
+    [SP_T3580] = {"T3580", "the UE's wait after a PDU SESSION ESTABLISHMENT REQUEST", 16000},
+    [SP_T3591] = {"T3591", "the SMF's wait after a PDU SESSION MODIFICATION COMMAND", 16000},
+    [SP_T3592] = {"T3592", "the SMF's wait after a PDU SESSION RELEASE COMMAND", 16000},
+};
+
+const struct sp_word sp_node_words[SP_NODE_TYPE_COUNT + 1] = {
+    [SP_NODE_UE] = {"ue", "UE", SP_UE},
+    [SP_NODE_GNB] = {"gnb", "gNB", SP_GNB},
+    [SP_NODE_ENB] = {"enb", "eNB", SP_ENB},
+    [SP_NODE_N3IWF] = {"n3iwf", "N3IWF", SP_N3IWF},
+    [SP_NODE_TNGF] = {"tngf", "TNGF", SP_N3IWF},
+    [SP_NODE_AMF] = {"amf", "AMF", SP_AMF},
+    [SP_NODE_MME] = {"mme", "MME", SP_MME},
+    [SP_NODE_SMF] = {"smf", "SMF", SP_SMF},
+    [SP_NODE_PGW_C] = {"pgw-c", "PGW-C", SP_SMF},
+    [SP_NODE_SMF_PGW_C] = {"smf+pgw-c", "SMF+PGW-C", SP_SMF},
+    [SP_NODE_SGW] = {"sgw", "SGW", SP_SGW},
+    [SP_NODE_UPF] = {"upf", "UPF", SP_UPF},
+    [SP_NODE_HSS] = {"hss", "HSS", SP_HSS},
+    [SP_NODE_UDM] = {"udm", "UDM", SP_HSS},
+    [SP_NODE_HSS_UDM] = {"hss+udm", "HSS+UDM", SP_HSS},
+    [SP_NODE_PCF] = {"pcf", "PCF", SP_PCF},
+    [SP_NODE_PCRF] = {"pcrf", "PCRF", SP_PCF},
+    [SP_NODE_PCF_PCRF] = {"pcf+pcrf", "PCF+PCRF", SP_PCF},
+};
+
+const struct sp_variant_parameter sp_variant_parameters[] = {
+    {.variant = NULL},
+};
