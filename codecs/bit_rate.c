@@ -49,8 +49,8 @@ struct sp_bit_rate sp_bit_rate_of(uint64_t kbps, enum sp_rate_scale scale)
     struct sp_bit_rate best = {(uint8_t)lowest_unit(scale), 0};
     for (unsigned unit = best.unit; kbps > 0 && unit + offset_of(scale) <= HIGHEST_5GS_UNIT; unit++) {
         const uint64_t step = unit_kbps(unit, scale);
-        const struct sp_bit_rate rate = {(uint8_t)unit,
-                                         kbps / step < UINT16_MAX ? (uint16_t)(kbps / step) : UINT16_MAX};
+        const uint64_t steps = kbps / step;
+        const struct sp_bit_rate rate = {(uint8_t)unit, (uint16_t)(steps < UINT16_MAX ? steps : UINT16_MAX)};
         const uint64_t coded = rate.value * step;
         if (coded > sp_bit_rate_kbps(best, scale) || (coded == kbps && is_power_of_1000(step)))
             best = rate;

@@ -156,7 +156,7 @@ static void every_container_survives_any_contents(void **state)
     g_autoptr(GRand) random = g_rand_new_with_seed(4);
     struct sp_writer *writer = new_writer();
     for (enum sp_direction direction = SP_UPLINK; direction <= SP_DOWNLINK; direction++) {
-        for (uint16_t id = 0; id <= SP_PCO_UE_POLICY + 1; id++) {
+        for (unsigned id = 0; id <= SP_PCO_UE_POLICY + 1; id++) {
             writer->length = 0;
             sp_write_pco_header(writer, (struct sp_pco_header){.extension = true});
             for (size_t length = 0; length <= 33; length++) {
