@@ -2,6 +2,9 @@
 #ifndef RUNNER_CAPTURE_CAPTURE_H
 #define RUNNER_CAPTURE_CAPTURE_H
 
+#include <signal.h>
+
+#include "runner/capture/merge.h"
 #include "runner/message/message.h"
 #include "runner/results/results.h"
 
@@ -25,6 +28,13 @@ struct sp_sink {
 struct sp_input {
     const char *path;       /* "-" is standard input */
     const char *tls_keylog; /* or NULL */
+
+    /* Each of these may be NULL. */
+    struct sp_merge *merge;            /* files to read in place of `path` */
+    const volatile sig_atomic_t *stop; /* reading ends at the next frame once this is set */
+    /* Called every few thousand frames. The fraction that has been read is negative for a pipe. */
+    void (*progress)(void *context, uint64_t frames, double fraction);
+    void *context;
 };
 
 /* Starts libwireshark, once in a process. On failure, sets an error message that the caller frees. */
@@ -35,5 +45,8 @@ bool sp_capture_start(char **error);
  * read, and notes on damage. May be called again for another capture.
  */
 void sp_capture_read(const struct sp_input *input, const struct sp_sink *sink, struct sp_outcome *outcome);
+
+/* For searching a folder: whether the file is a capture, or is named as one and so deserves an error if it is not. */
+bool sp_looks_like_capture(const char *path);
 
 #endif

@@ -47,10 +47,11 @@ struct sp_packet {
     uint8_t flags; /* enum sp_tcp_flag */
 
     /*
-     * SP_OVER_EXPORT: from Wireshark's exported PDU format, or srsRAN's user link types 147 to 152 and 157, which are
-     * "mac-lte-framed", "nas-eps", "udp", "s1ap", "nas-5gs", "ngap" and "mac-nr-framed".
+     * SP_OVER_EXPORT: from Wireshark's exported PDU format, or srsRAN's user link types 147 to 152, which are
+     * "mac-lte-framed", "nas-eps", "udp", "s1ap", "nas-5gs" and "ngap".
      */
     const char *dissector;
+    char exported_name[48]; /* room for that name */
 
     struct sp_dissection *dissection; /* set for the extractors */
 };

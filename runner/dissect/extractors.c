@@ -1,5 +1,7 @@
 #include "runner/dissect/extractors.h"
 
 const struct sp_extractor *const sp_extractors[] = {
+    &sp_ngap_extractor,
+    &sp_s1ap_extractor,
     NULL,
 };

@@ -1,0 +1,62 @@
+/* What the files that call libwireshark share. */
+#ifndef RUNNER_DISSECT_WIRESHARK_H
+#define RUNNER_DISSECT_WIRESHARK_H
+
+#include <epan/epan_dissect.h>
+#include <epan/packet.h>
+#include <wiretap/wtap.h>
+#include <ws_version.h>
+
+#include "runner/dissect/extractor.h"
+
+#define SP_WIRESHARK_SINCE(major, minor) \
+    (WIRESHARK_VERSION_MAJOR * 100 + WIRESHARK_VERSION_MINOR >= (major)*100 + (minor))
+
+/* The link type under which our own dissector is called. */
+#define SP_OWN_ENCAPSULATION WTAP_ENCAP_USER15
+
+/* An extractor's names, resolved. */
+struct sp_binding {
+    const struct sp_extractor *extractor;
+    uint16_t *index_of; /* by Wireshark's field id: the index in the extractor's `fields`, or 0 */
+    size_t id_limit;    /* the length of that */
+    GArray *ids;        /* int: the fields to prime */
+    GArray *muted;      /* int: protocols */
+};
+
+struct sp_dissection {
+    const struct sp_sink *sink;
+    void **states; /* one for each extractor */
+    uint32_t links;
+    wmem_allocator_t *arena;
+    bool arena_used;
+
+    epan_t *session;
+    epan_dissect_t *run;
+    const struct sp_binding *bound; /* whose fields are primed and whose protocols are muted */
+    GArray *primed_protocols;       /* int: those among its fields */
+    GArray *spent;                  /* int: the fields that the last run used, which must be primed again */
+    uint32_t runs;                  /* since the session began */
+    GArray *redirections;           /* struct sp_redirection */
+};
+
+struct sp_redirection {
+    const char *table;
+    uint32_t value;
+};
+
+/* Only for an extractor in sp_extractors. */
+const struct sp_binding *sp_binding_of(const struct sp_extractor *extractor);
+/* The protocols that Wireshark adds to a tree when a dissector gives up. */
+const GArray *sp_failure_ids(void);
+/* Appends the ids of "a|b" to an array of int. False if there is none and the names do not start with "?". */
+bool sp_resolve_names(const char *names, GArray *ids);
+void sp_wiretap_start(void);
+void sp_register_own_dissector(void);
+
+void sp_session_begin(struct sp_dissection *dissection);
+void sp_session_end(struct sp_dissection *dissection);
+/* The first IP packet in a frame of any link type that Wireshark knows; empty if none. Points into the frame. */
+struct sp_octets sp_find_ip(struct sp_dissection *dissection, wtap_rec *record, const uint8_t *frame);
+
+#endif
