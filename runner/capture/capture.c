@@ -131,7 +131,7 @@ static void note_damage(const struct reading *reading)
 
 static void read_frames(struct reading *reading, const struct sp_input *input)
 {
-    struct sp_files *files = sp_files_open(input, reading->dissection, reading->outcome);
+    struct sp_files *files = sp_files_open(input, reading->outcome);
     struct sp_frame frame;
     while (!(input->stop && *input->stop) && sp_files_read(files, &frame)) {
         if (reading->frame == UINT32_MAX - 1) {

@@ -16,7 +16,6 @@ struct file {
 
 struct sp_files {
     const struct sp_input *input;
-    struct sp_dissection *dissection;
     struct sp_outcome *outcome;
     struct file *all;
     size_t count;
@@ -42,13 +41,13 @@ static void fail(const struct sp_files *files, const struct file *file, char *ca
 }
 
 /* Reads the file's next frame. At its end, closes it and returns false. */
-static bool advance(struct sp_files *files, struct file *file, struct sp_dissection *dissection)
+static bool advance(struct sp_files *files, struct file *file)
 {
     char *cause = NULL;
     if (!file->source)
         file->source = sp_source_open(file->path, &cause);
     const enum sp_read_status status =
-        file->source ? sp_source_read(file->source, dissection, &file->next, &cause) : SP_READ_FAILED;
+        file->source ? sp_source_read(file->source, &file->next, &cause) : SP_READ_FAILED;
     if (status == SP_READ_FRAME)
         return true;
     if (status == SP_READ_FAILED)
@@ -70,17 +69,16 @@ static gint compare_turns(const void *a, const void *b, G_GNUC_UNUSED void *unus
     return one->index < other->index ? -1 : 1;
 }
 
-struct sp_files *sp_files_open(const struct sp_input *input, struct sp_dissection *dissection,
-                               struct sp_outcome *outcome)
+struct sp_files *sp_files_open(const struct sp_input *input, struct sp_outcome *outcome)
 {
     struct sp_files *files = g_new(struct sp_files, 1);
     const size_t count = input->merge ? input->merge->paths->len : 1;
-    *files = (struct sp_files){input, dissection, outcome, g_new0(struct file, count), .count = count};
+    *files = (struct sp_files){input, outcome, g_new0(struct file, count), .count = count};
     bool pipe = false;
     for (uint32_t i = 0; i < count; i++) {
         struct file *file = &files->all[i];
         *file = (struct file){input->merge ? input->merge->paths->pdata[i] : input->path, .index = i};
-        if (!advance(files, file, dissection))
+        if (!advance(files, file))
             continue;
         file->size = sp_source_size(file->source);
         files->size += file->size;
@@ -97,7 +95,7 @@ struct sp_files *sp_files_open(const struct sp_input *input, struct sp_dissectio
 bool sp_files_read(struct sp_files *files, struct sp_frame *frame)
 {
     struct file *file = files->current;
-    if (file && !advance(files, file, files->dissection))
+    if (file && !advance(files, file))
         file = NULL;
     if (file && files->waiting.head && compare_turns(files->waiting.head->data, file, NULL) < 0) {
         g_queue_insert_sorted(&files->waiting, file, compare_turns, NULL);
@@ -105,7 +103,7 @@ bool sp_files_read(struct sp_files *files, struct sp_frame *frame)
     }
     while (!file && files->waiting.head) {
         file = g_queue_pop_head(&files->waiting);
-        if (!file->source && !advance(files, file, files->dissection))
+        if (!file->source && !advance(files, file))
             file = NULL;
     }
     if (!file)

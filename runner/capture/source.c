@@ -156,12 +156,11 @@ static enum sp_read_status change_to_wiretap(struct sp_source *source, char **er
     enum sp_read_status status = source->wiretap ? SP_READ_FRAME : SP_READ_FAILED;
     struct sp_frame skipped;
     for (uint64_t i = 0; i < source->frames && status == SP_READ_FRAME; i++)
-        status = sp_wiretap_read(source->wiretap, NULL, &skipped, error);
+        status = sp_wiretap_read(source->wiretap, &skipped, error);
     return status;
 }
 
-enum sp_read_status sp_source_read(struct sp_source *source, struct sp_dissection *dissection, struct sp_frame *frame,
-                                   char **error)
+enum sp_read_status sp_source_read(struct sp_source *source, struct sp_frame *frame, char **error)
 {
     if (source->pcap) {
         enum sp_read_status status = read_pcap(source, frame);
@@ -172,7 +171,7 @@ enum sp_read_status sp_source_read(struct sp_source *source, struct sp_dissectio
         if (status != SP_READ_FRAME)
             return status;
     }
-    return sp_wiretap_read(source->wiretap, dissection, frame, error);
+    return sp_wiretap_read(source->wiretap, frame, error);
 }
 
 uint64_t sp_source_position(const struct sp_source *source)

@@ -4,13 +4,10 @@
 
 #include "runner/capture/frame.h"
 
-struct sp_dissection;
-
 /* "-" is standard input. On failure, sets a cause that the caller frees. */
 struct sp_source *sp_source_open(const char *path, char **error);
-/* The frame lasts until the next call. `dissection` may be NULL, and a rare link type then stays unknown. */
-enum sp_read_status sp_source_read(struct sp_source *source, struct sp_dissection *dissection, struct sp_frame *frame,
-                                   char **error);
+/* The frame lasts until the next call. */
+enum sp_read_status sp_source_read(struct sp_source *source, struct sp_frame *frame, char **error);
 /* In octets of the file. The size of a pipe is 0. */
 uint64_t sp_source_position(const struct sp_source *source);
 uint64_t sp_source_size(const struct sp_source *source);

@@ -3,13 +3,15 @@
 #include "runner/dissect/wireshark.h"
 
 enum {
-    /* libwireshark keeps something of most runs until its session ends. A new session costs a few milliseconds. */
+    /* libwireshark keeps something of most runs until its session ends. */
     RUNS_IN_A_SESSION = 50000,
     RUNS_BETWEEN_TRIES = 500,
 };
 
 struct sp_dissection *sp_dissection_open(const struct sp_input *input, const struct sp_sink *sink)
 {
+    if (sp_session_is_tainted())
+        sp_session_end();
     size_t count = 0;
     while (sp_extractors[count])
         count++;
@@ -18,8 +20,7 @@ struct sp_dissection *sp_dissection_open(const struct sp_input *input, const str
         .sink = sink,
         .states = g_new0(void *, count),
         .arena = wmem_allocator_new(WMEM_ALLOCATOR_BLOCK_FAST),
-        .primed_protocols = g_array_new(false, false, sizeof(int)),
-        .spent = g_array_new(false, false, sizeof(int)),
+        .forget_at = RUNS_IN_A_SESSION,
         .redirections = g_array_new(false, false, sizeof(struct sp_redirection)),
     };
     for (size_t i = 0; i < count; i++)
@@ -33,14 +34,11 @@ void sp_dissection_close(struct sp_dissection *dissection, struct sp_outcome *ou
     for (size_t i = 0; sp_extractors[i]; i++)
         if (sp_extractors[i]->close)
             sp_extractors[i]->close(dissection->states[i], outcome);
-    sp_session_end(dissection);
     for (guint i = 0; i < dissection->redirections->len; i++) {
         const struct sp_redirection *redirection = &g_array_index(dissection->redirections, struct sp_redirection, i);
         dissector_reset_uint(redirection->table, redirection->value);
     }
     g_array_unref(dissection->redirections);
-    g_array_unref(dissection->spent);
-    g_array_unref(dissection->primed_protocols);
     wmem_destroy_allocator(dissection->arena);
     g_free(dissection->states);
     g_free(dissection);
@@ -48,11 +46,12 @@ void sp_dissection_close(struct sp_dissection *dissection, struct sp_outcome *ou
 
 static void forget_history(struct sp_dissection *dissection)
 {
-    dissection->runs = RUNS_IN_A_SESSION - RUNS_BETWEEN_TRIES;
+    dissection->forget_at = sp_session_runs() + RUNS_BETWEEN_TRIES;
     for (size_t i = 0; sp_extractors[i]; i++)
         if (sp_extractors[i]->needs_history && sp_extractors[i]->needs_history(dissection->states[i]))
             return;
-    sp_session_end(dissection);
+    sp_session_end();
+    dissection->forget_at = RUNS_IN_A_SESSION;
 }
 
 bool sp_dissection_offer(struct sp_dissection *dissection, struct sp_packet *packet)
@@ -67,7 +66,7 @@ bool sp_dissection_offer(struct sp_dissection *dissection, struct sp_packet *pac
     if (dissection->arena_used)
         wmem_free_all(dissection->arena);
     dissection->arena_used = false;
-    if (dissection->session && dissection->runs >= RUNS_IN_A_SESSION)
+    if (taken && sp_session_runs() >= dissection->forget_at)
         forget_history(dissection);
     return taken;
 }

@@ -45,6 +45,8 @@ struct sp_extractor {
     const char *const *heuristics;  /* to turn on: "mac_lte_udp" */
     const char *const *muted;       /* protocols that are off while it dissects, written as fields are */
 
+    bool stateless; /* its dissectors read a PDU the same whatever came before, so captures can share a session */
+
     /* State for one capture. `close` may add notes to the outcome. */
     void *(*open)(const struct sp_input *input);
     void (*close)(void *state, struct sp_outcome *outcome);

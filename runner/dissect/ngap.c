@@ -78,6 +78,7 @@ const struct sp_extractor sp_ngap_extractor = {
     .field_count = SP_AP_FIELD_COUNT,
     .preferences = preferences,
     .muted = muted,
+    .stateless = true,
     .open = sp_ap_open,
     .close = sp_ap_close,
 };

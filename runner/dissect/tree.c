@@ -12,6 +12,17 @@ struct job {
     heur_dtbl_entry_t *heuristic;
 };
 
+/* libwireshark has one session at a time. It outlives a capture where it can, because beginning one takes 50 ms. */
+static struct {
+    epan_t *epan;
+    epan_dissect_t *run;
+    const struct sp_binding *bound; /* whose fields are primed and whose protocols are muted */
+    GArray *primed_protocols;       /* int: those among its fields */
+    GArray *spent;                  /* int: the fields that the last run used, which must be primed again */
+    uint32_t runs;
+    bool tainted;
+} session;
+
 struct copy {
     const struct sp_packet *packet;
     const struct sp_binding *binding;
@@ -53,10 +64,10 @@ void sp_register_own_dissector(void)
     dissector_add_uint("wtap_encap", SP_OWN_ENCAPSULATION, create_dissector_handle(dissect_job, protocol));
 }
 
-static void prime(struct sp_dissection *dissection, const GArray *ids)
+static void prime(const GArray *ids)
 {
     for (guint i = 0; i < ids->len; i++)
-        epan_dissect_prime_with_hfid(dissection->run, g_array_index(ids, int, i));
+        epan_dissect_prime_with_hfid(session.run, g_array_index(ids, int, i));
 }
 
 static void set_decoding(const GArray *protocols, bool on)
@@ -65,9 +76,9 @@ static void set_decoding(const GArray *protocols, bool on)
         proto_set_decoding(g_array_index(protocols, int, i), on);
 }
 
-static void unbind(struct sp_dissection *dissection)
+static void unbind(void)
 {
-    const struct sp_binding *binding = dissection->bound;
+    const struct sp_binding *binding = session.bound;
     if (!binding)
         return;
     set_decoding(binding->muted, true);
@@ -77,26 +88,26 @@ static void unbind(struct sp_dissection *dissection)
         if (field->parent != -1)
             proto_registrar_get_nth((guint)field->parent)->ref_type = HF_REF_TYPE_NONE;
     }
-    dissection->bound = NULL;
+    session.bound = NULL;
 }
 
 /* A run unprimes the fields that it used, and their protocols. The rest stay primed. */
-static void bind_to(struct sp_dissection *dissection, const struct sp_extractor *extractor)
+static void bind_to(const struct sp_extractor *extractor)
 {
-    if (dissection->bound && dissection->bound->extractor == extractor) {
-        prime(dissection, dissection->spent);
-        prime(dissection, dissection->primed_protocols);
+    if (session.bound && session.bound->extractor == extractor) {
+        prime(session.spent);
+        prime(session.primed_protocols);
         return;
     }
-    unbind(dissection);
-    const struct sp_binding *binding = dissection->bound = sp_binding_of(extractor);
+    unbind();
+    const struct sp_binding *binding = session.bound = sp_binding_of(extractor);
     set_decoding(binding->muted, false);
-    prime(dissection, binding->ids);
-    prime(dissection, sp_failure_ids());
-    g_array_set_size(dissection->primed_protocols, 0);
+    prime(binding->ids);
+    prime(sp_failure_ids());
+    g_array_set_size(session.primed_protocols, 0);
     for (guint i = 0; i < binding->ids->len; i++)
         if (proto_registrar_is_protocol(g_array_index(binding->ids, int, i)))
-            g_array_append_val(dissection->primed_protocols, g_array_index(binding->ids, int, i));
+            g_array_append_val(session.primed_protocols, g_array_index(binding->ids, int, i));
 }
 
 static void note_spent(void *id, G_GNUC_UNUSED void *fields, void *spent)
@@ -105,15 +116,15 @@ static void note_spent(void *id, G_GNUC_UNUSED void *fields, void *spent)
     g_array_append_val(spent, value);
 }
 
-static void end_run(struct sp_dissection *dissection, frame_data *frame)
+static void end_run(frame_data *frame)
 {
-    GHashTable *used = PTREE_DATA(dissection->run->tree)->interesting_hfids;
-    g_array_set_size(dissection->spent, 0);
+    GHashTable *used = PTREE_DATA(session.run->tree)->interesting_hfids;
+    g_array_set_size(session.spent, 0);
     if (used)
-        g_hash_table_foreach(used, note_spent, dissection->spent);
-    epan_dissect_reset(dissection->run);
+        g_hash_table_foreach(used, note_spent, session.spent);
+    epan_dissect_reset(session.run);
     frame_data_destroy(frame);
-    dissection->runs++;
+    session.runs++;
 }
 
 static const nstime_t *no_time(G_GNUC_UNUSED struct packet_provider_data *provider, G_GNUC_UNUSED guint32 frame)
@@ -122,22 +133,37 @@ static const nstime_t *no_time(G_GNUC_UNUSED struct packet_provider_data *provid
     return &zero;
 }
 
-void sp_session_begin(struct sp_dissection *dissection)
+void sp_session_begin(void)
 {
     static const struct packet_provider_funcs provider = {.get_frame_ts = no_time};
-    dissection->session = epan_new(NULL, &provider);
-    dissection->run = epan_dissect_new(dissection->session, true, false);
-    dissection->runs = 0;
+    if (session.epan)
+        return;
+    session.epan = epan_new(NULL, &provider);
+    session.run = epan_dissect_new(session.epan, true, false);
+    session.primed_protocols = g_array_new(false, false, sizeof(int));
+    session.spent = g_array_new(false, false, sizeof(int));
 }
 
-void sp_session_end(struct sp_dissection *dissection)
+void sp_session_end(void)
 {
-    if (!dissection->session)
+    if (!session.epan)
         return;
-    unbind(dissection);
-    epan_dissect_free(dissection->run);
-    epan_free(dissection->session);
-    dissection->session = NULL;
+    unbind();
+    epan_dissect_free(session.run);
+    epan_free(session.epan);
+    g_array_unref(session.primed_protocols);
+    g_array_unref(session.spent);
+    memset(&session, 0, sizeof session);
+}
+
+uint32_t sp_session_runs(void)
+{
+    return session.runs;
+}
+
+bool sp_session_is_tainted(void)
+{
+    return session.tainted;
 }
 
 static struct sp_octets keep(const struct copy *copy, const void *data, size_t length)
@@ -265,20 +291,18 @@ static const struct sp_field **copy_children(struct copy *copy, const proto_node
     return tail;
 }
 
-static tvbuff_t *run(struct sp_dissection *dissection, wtap_rec *record, const uint8_t *octets, uint32_t number,
-                     frame_data *frame)
+static tvbuff_t *run(wtap_rec *record, const uint8_t *octets, uint32_t number, frame_data *frame)
 {
     const wtap_packet_header *header = &record->rec_header.packet_header;
     tvbuff_t *input = tvb_new_real_data(octets, header->caplen, (gint)MIN(header->len, G_MAXINT));
     frame_data_init(frame, number, record, 0, 0);
-    epan_dissect_run(dissection->run, WTAP_FILE_TYPE_SUBTYPE_UNKNOWN, record, input, frame, NULL);
+    epan_dissect_run(session.run, WTAP_FILE_TYPE_SUBTYPE_UNKNOWN, record, input, frame, NULL);
     return input;
 }
 
 static struct sp_tree dissect(const struct sp_packet *packet, const struct sp_extractor *extractor, const char *name,
                               struct sp_octets octets, size_t missing)
 {
-    struct sp_dissection *dissection = packet->dissection;
     struct sp_field *root = sp_packet_alloc(packet, 1, sizeof *root);
     root->octets = octets;
     struct job job = {.packet = packet, .dissector = find_dissector(name)};
@@ -294,14 +318,14 @@ static struct sp_tree dissect(const struct sp_packet *packet, const struct sp_ex
     job.record.rec_header.packet_header.len = (guint32)(octets.length + missing);
     job.record.rec_header.packet_header.pkt_encap = SP_OWN_ENCAPSULATION;
 
-    if (!dissection->session)
-        sp_session_begin(dissection);
-    bind_to(dissection, extractor);
+    sp_session_begin();
+    session.tainted |= !extractor->stateless;
+    bind_to(extractor);
     frame_data frame;
-    struct copy copy = {.packet = packet, .binding = dissection->bound, .octets = octets.data};
-    copy.input = run(dissection, &job.record, octets.data, packet->frame, &frame);
-    copy_children(&copy, dissection->run->tree, root, &root->child);
-    end_run(dissection, &frame);
+    struct copy copy = {.packet = packet, .binding = session.bound, .octets = octets.data};
+    copy.input = run(&job.record, octets.data, packet->frame, &frame);
+    copy_children(&copy, session.run->tree, root, &root->child);
+    end_run(&frame);
     return (struct sp_tree){root, copy.malformed};
 }
 
@@ -318,26 +342,26 @@ struct sp_tree sp_dissect_packet(const struct sp_packet *packet, const struct sp
     return dissect(packet, extractor, "ip", packet->ip, packet->missing);
 }
 
-struct sp_octets sp_find_ip(struct sp_dissection *dissection, wtap_rec *record, const uint8_t *octets)
+struct sp_octets sp_find_ip(wtap_rec *record, const uint8_t *octets)
 {
-    if (!dissection->session)
-        sp_session_begin(dissection);
-    unbind(dissection);
+    sp_session_begin();
+    unbind();
+    session.tainted = true;
     g_autoptr(GArray) transports = g_array_new(false, false, sizeof(int));
     sp_resolve_names("tcp|udp|sctp", transports);
     set_decoding(transports, false);
 
     frame_data frame;
-    const tvbuff_t *input = run(dissection, record, octets, 1, &frame);
+    const tvbuff_t *input = run(record, octets, 1, &frame);
     struct sp_octets found = {0};
     const size_t length = record->rec_header.packet_header.caplen;
-    for (const proto_node *node = dissection->run->tree->first_child; node && !found.data; node = node->next) {
+    for (const proto_node *node = session.run->tree->first_child; node && !found.data; node = node->next) {
         const field_info *item = node->finfo;
         const bool ip = g_str_equal(item->hfinfo->abbrev, "ip") || g_str_equal(item->hfinfo->abbrev, "ipv6");
         if (ip && item->ds_tvb == input && (size_t)item->start < length)
             found = (struct sp_octets){octets + item->start, length - (size_t)item->start};
     }
-    end_run(dissection, &frame);
+    end_run(&frame);
     set_decoding(transports, true);
     return found;
 }

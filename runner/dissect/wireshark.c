@@ -169,6 +169,7 @@ static bool start(char **error)
         if (!bind_extractor(*extractor, error))
             return false;
     prefs_apply_all();
+    sp_session_begin();
     return true;
 }
 

@@ -30,14 +30,8 @@ struct sp_dissection {
     uint32_t links;
     wmem_allocator_t *arena;
     bool arena_used;
-
-    epan_t *session;
-    epan_dissect_t *run;
-    const struct sp_binding *bound; /* whose fields are primed and whose protocols are muted */
-    GArray *primed_protocols;       /* int: those among its fields */
-    GArray *spent;                  /* int: the fields that the last run used, which must be primed again */
-    uint32_t runs;                  /* since the session began */
-    GArray *redirections;           /* struct sp_redirection */
+    uint32_t forget_at;   /* the count of runs at which to try to end the session */
+    GArray *redirections; /* struct sp_redirection */
 };
 
 struct sp_redirection {
@@ -54,9 +48,14 @@ bool sp_resolve_names(const char *names, GArray *ids);
 void sp_wiretap_start(void);
 void sp_register_own_dissector(void);
 
-void sp_session_begin(struct sp_dissection *dissection);
-void sp_session_end(struct sp_dissection *dissection);
+/* A session is all that libwireshark remembers of earlier packets. One begins by itself when it is needed. */
+void sp_session_begin(void);
+void sp_session_end(void);
+/* How many times the session has been used. */
+uint32_t sp_session_runs(void);
+/* Whether what it remembers could change how another capture is dissected. */
+bool sp_session_is_tainted(void);
 /* The first IP packet in a frame of any link type that Wireshark knows; empty if none. Points into the frame. */
-struct sp_octets sp_find_ip(struct sp_dissection *dissection, wtap_rec *record, const uint8_t *frame);
+struct sp_octets sp_find_ip(wtap_rec *record, const uint8_t *frame);
 
 #endif

@@ -73,8 +73,7 @@ static enum sp_link_type link_type_of(int encapsulation)
     }
 }
 
-enum sp_read_status sp_wiretap_read(struct sp_wiretap *wiretap, struct sp_dissection *dissection,
-                                    struct sp_frame *frame, char **error)
+enum sp_read_status sp_wiretap_read(struct sp_wiretap *wiretap, struct sp_frame *frame, char **error)
 {
     wtap_rec *record = &wiretap->record;
     int code = 0;
@@ -97,8 +96,8 @@ enum sp_read_status sp_wiretap_read(struct sp_wiretap *wiretap, struct sp_dissec
     frame->time = sp_frame_time(record->ts.secs, record->ts.nsecs);
     frame->octets = (struct sp_octets){ws_buffer_start_ptr(&wiretap->buffer), header->caplen};
     frame->missing = header->len > header->caplen ? header->len - header->caplen : 0;
-    if (frame->link_type == SP_LINK_UNKNOWN && dissection) {
-        const struct sp_octets ip = sp_find_ip(dissection, record, frame->octets.data);
+    if (frame->link_type == SP_LINK_UNKNOWN) {
+        const struct sp_octets ip = sp_find_ip(record, frame->octets.data);
         if (ip.length) {
             frame->link_type = SP_LINK_RAW_IP;
             frame->octets = ip;
