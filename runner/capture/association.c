@@ -120,11 +120,12 @@ static struct sp_sender start_association(struct sp_associations *associations, 
     association->link = sp_dissection_new_link(associations->dissection);
     association->ports[0] = packet->source.port;
     association->ports[1] = packet->destination.port;
+    association->first_destination = packet->destination.address;
     g_ptr_array_add(associations->all, association);
     return (struct sp_sender){association, 0};
 }
 
-/* A multi-homed peer may answer between other addresses. Only the client's port then shows whom it answers. */
+/* A multi-homed peer may answer between two other addresses. Only the client's port then shows whom it answers. */
 static struct sp_sender unheard_peer(const struct sp_associations *associations, const struct sp_packet *packet)
 {
     const uint16_t from = packet->source.port;
@@ -136,7 +137,8 @@ static struct sp_sender unheard_peer(const struct sp_associations *associations,
             continue;
         if (found.association || association->halves[1].has_tag || association->halves[0].tag < LEAST_RANDOM_TAG)
             return (struct sp_sender){0};
-        found = (struct sp_sender){association, 1};
+        if (!sp_address_equal(&association->first_destination, &packet->source.address))
+            found = (struct sp_sender){association, 1};
     }
     return found;
 }

@@ -16,6 +16,7 @@ struct sp_half {
 struct sp_association {
     uint32_t link;
     uint16_t ports[2];
+    struct sp_address first_destination;
     struct sp_half halves[2];
     uint32_t interfaces;       /* of the messages read from it */
     struct sp_loss early_loss; /* from before those were known; `before` is 0 if there is none */
