@@ -15,10 +15,10 @@ static void put_octets(json_t *parent, const char *key, struct sp_bits bits)
 
 static void put_bits(json_t *parent, const char *key, struct sp_bits bits)
 {
-    g_autofree char *text = g_malloc0(bits.count + 1);
+    g_autoptr(GString) text = g_string_sized_new(bits.count);
     for (size_t i = 0; i < bits.count; i++)
-        text[i] = sp_bits_value(bits, i, 1) ? '1' : '0';
-    sp_json_put_text(parent, key, text);
+        g_string_append_c(text, sp_bits_value(bits, i, 1) ? '1' : '0');
+    sp_json_put_text(parent, key, text->str);
 }
 
 static void put_enumerated(json_t *parent, const char *key, const struct sp_asn1_type *type, uint32_t index)
