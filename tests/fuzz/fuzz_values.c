@@ -44,7 +44,8 @@ static void decode_identities(struct sp_octets input)
 static void decode_session_values(struct sp_octets input)
 {
     struct sp_error error = {0};
-    struct sp_payload payloads[4];
+    const size_t capacity = 4;
+    g_autofree struct sp_payload *payloads = g_new(struct sp_payload, capacity);
     size_t count = 0;
     answered(sp_ambr_decode(input, &(struct sp_ambr){0}, &error), &error, input, "Session-AMBR");
     answered(sp_apn_ambr_decode(input, &(struct sp_apn_ambr){0}, &error), &error, input, "APN-AMBR");
@@ -55,7 +56,7 @@ static void decode_session_values(struct sp_octets input)
     answered(sp_s_nssai_decode(input, &(struct sp_s_nssai){0}, &error), &error, input, "S-NSSAI");
     answered(sp_pdu_address_decode(input, &(struct sp_ue_address){0}, &error), &error, input, "PDU address");
     answered(sp_pdn_address_decode(input, &(struct sp_ue_address){0}, &error), &error, input, "PDN address");
-    answered(sp_payloads_decode(input, payloads, G_N_ELEMENTS(payloads), &count, &error), &error, input, "payloads");
+    answered(sp_payloads_decode(input, payloads, capacity, &count, &error), &error, input, "payloads");
     answered(sp_tft_validate(input, &error), &error, input, "TFT");
     answered(sp_qos_rules_validate(input, &error), &error, input, "QoS rules");
     answered(sp_qos_flows_validate(input, &error), &error, input, "QoS flow descriptions");
