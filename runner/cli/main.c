@@ -10,6 +10,8 @@ static const struct command {
     int (*run)(int argc, char **argv);
     const char *summary;
 } commands[] = {
+    {"check", sp_check_command, "judge captures"},
+    {"trace", sp_trace_command, "print the messages of a capture as understood"},
     {"list", sp_list_command, "list the checks"},
     {"explain", sp_explain_command, "say what one check asks, and when"},
     {"decode", sp_decode_command, "print the fields of an IE or a message given in hex"},

@@ -1,0 +1,128 @@
+/* `sigproof check`: the main job. */
+#include <fnmatch.h>
+#include <string.h>
+
+#include "runner/cli/cli.h"
+#include "runner/cli/inputs.h"
+#include "runner/cli/reporting.h"
+#include "runner/cli/workers.h"
+#include "runner/engine/catalogue.h"
+
+enum {
+    MAX_JOBS = 256
+};
+
+struct options {
+    struct sp_report_options reports;
+    char **only;
+    char **skip;
+    char *tls_keylog;
+    int jobs;
+};
+
+/* A suite's or procedure's name stands for every check under it. */
+static bool matches(const char *glob, const char *id)
+{
+    return fnmatch(glob, id, 0) == 0 || (g_str_has_prefix(id, glob) && id[strlen(glob)] == '.');
+}
+
+static bool matches_any(char *const *globs, const char *id)
+{
+    for (; globs && *globs; globs++)
+        if (matches(*globs, id))
+            return true;
+    return false;
+}
+
+/* A mistyped pattern must not make for a green run. */
+static bool each_matches_a_check(char *const *globs, const GPtrArray *checks, const char *option)
+{
+    for (; globs && *globs; globs++) {
+        guint i = 0;
+        while (i < checks->len && !matches(*globs, ((const struct sp_check *)checks->pdata[i])->id))
+            i++;
+        if (i == checks->len) {
+            sp_complain("%s \"%s\" matches no check; the nearest is %s", option, *globs, sp_nearest_check_id(*globs));
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool select_checks(GPtrArray *checks, const struct options *options)
+{
+    if (!each_matches_a_check(options->only, checks, "--only") ||
+        !each_matches_a_check(options->skip, checks, "--skip"))
+        return false;
+    for (guint i = checks->len; i-- > 0;) {
+        const struct sp_check *check = checks->pdata[i];
+        if ((options->only && !matches_any(options->only, check->id)) || matches_any(options->skip, check->id) ||
+            check->variant)
+            g_ptr_array_remove_index(checks, i);
+    }
+    return true;
+}
+
+static int judge_and_report(const GPtrArray *paths, const GPtrArray *checks, const struct options *options,
+                            struct sp_run *run)
+{
+    g_autofree char *error = NULL;
+    if (!sp_capture_start(&error))
+        return sp_complain("%s", error);
+
+    g_autofree struct sp_input *inputs = g_new(struct sp_input, paths->len);
+    for (guint i = 0; i < paths->len; i++)
+        inputs[i] = (struct sp_input){.path = paths->pdata[i], .tls_keylog = options->tls_keylog};
+    for (guint i = 0; i < checks->len; i++)
+        g_ptr_array_add(run->checks, sp_summarise(checks->pdata[i]));
+
+    const struct sp_judging judging = {.checks = (const struct sp_check *const *)checks->pdata,
+                                       .check_count = checks->len,
+                                       .list_passes = options->reports.all};
+    sp_judge_all(inputs, paths->len, &judging, (unsigned)options->jobs, run);
+    return sp_report_run(run, &options->reports);
+}
+
+static int check(char **operands, int count, struct options *options)
+{
+    if (count == 0)
+        return sp_complain("check needs a capture, a folder of captures, or - for standard input");
+    if (options->jobs < 1 || options->jobs > MAX_JOBS)
+        return sp_complain("-j takes a number from 1 to %d", MAX_JOBS);
+    g_autoptr(GPtrArray) checks = sp_catalogue();
+    if (!select_checks(checks, options))
+        return SP_EXIT_USAGE;
+
+    struct sp_run *run = sp_run_new();
+    g_autoptr(GPtrArray) paths = sp_find_captures(operands, count, &run->passed_over);
+    const int status = sp_report_prepare(&options->reports, (char *const *)paths->pdata)
+                           ? judge_and_report(paths, checks, options, run)
+                           : SP_EXIT_USAGE;
+    sp_run_free(run);
+    return status;
+}
+
+int sp_check_command(int argc, char **argv)
+{
+    struct options options = {.jobs = 1};
+    GOptionEntry entries[] = {
+        [SP_REPORT_ENTRY_COUNT] = {"only", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.only,
+                                   "Run only the checks whose id matches; may be repeated", "GLOB"},
+        {"skip", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.skip, "Leave out the checks whose id matches", "GLOB"},
+        {"tls-keylog", 0, 0, G_OPTION_ARG_FILENAME, &options.tls_keylog, "Open TLS with this key log", "FILE"},
+        {"jobs", 'j', 0, G_OPTION_ARG_INT, &options.jobs, "Judge this many captures at once", "N"},
+        {0},
+    };
+    sp_report_entries(&options.reports, entries);
+
+    const int status =
+        sp_parse_options(&argc, &argv, "CAPTURE|FOLDER|-...",
+                         "Judges each capture, and each capture in a folder and its subfolders.", entries)
+            ? check(argv + 1, argc - 1, &options)
+            : SP_EXIT_USAGE;
+    sp_report_options_clear(&options.reports);
+    g_strfreev(options.only);
+    g_strfreev(options.skip);
+    g_free(options.tls_keylog);
+    return status;
+}
