@@ -111,6 +111,8 @@ struct sp_message {
     const struct sp_gtpv2 *gtpv2;
     const struct sp_diameter *diameter;
     const struct sp_dns *dns;
+    const struct sp_sbi *sbi;
+    const struct sp_pfcp *pfcp;
 
     /* Added by the runner. */
     const struct sp_connection *connection; /* the UE-associated N2 or S1 connection that it travelled on, or NULL */

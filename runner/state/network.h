@@ -15,6 +15,10 @@ enum sp_key_kind {
     SP_KEY_S_TMSI,
     SP_KEY_CORE_UE_ID,
     SP_KEY_HANDOVER_CONTAINER,
+    SP_KEY_URI,
+    SP_KEY_SEID,
+    SP_KEY_UE_ADDRESS,
+    SP_KEY_RAN_TUNNEL,
     SP_KEY_KIND_COUNT,
 };
 
@@ -28,6 +32,7 @@ struct sp_key {
 /* State that belongs to no subscriber, split by topic like a subscriber's parts. */
 enum sp_table_id {
     SP_TABLE_CONNECTIONS,
+    SP_TABLE_NRF,
     SP_TABLE_COUNT,
 };
 

@@ -17,6 +17,9 @@ enum sp_part_id {
     SP_PART_SESSIONS,
     SP_PART_BEARERS,
     SP_PART_PAGING,
+    SP_PART_SM_CONTEXTS,
+    SP_PART_UDM,
+    SP_PART_N4,
     SP_PART_COUNT,
 };
 

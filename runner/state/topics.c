@@ -5,8 +5,11 @@
 #include "runner/state/connections.h"
 #include "runner/state/history.h"
 #include "runner/state/mobility.h"
+#include "runner/state/n4.h"
+#include "runner/state/nrf.h"
 #include "runner/state/paging.h"
 #include "runner/state/sessions.h"
+#include "runner/state/udm.h"
 
 // clang-format off
 /* Their `track` functions run in this order. */
@@ -18,15 +21,21 @@ const struct sp_part *const sp_parts[SP_PART_COUNT] = {
     [SP_PART_SESSIONS] = &sp_sessions_part,
     [SP_PART_BEARERS] = &sp_bearers_part,
     [SP_PART_PAGING] = &sp_paging_part,
+    [SP_PART_SM_CONTEXTS] = &sp_sm_contexts_part,
+    [SP_PART_UDM] = &sp_udm_part,
+    [SP_PART_N4] = &sp_n4_part,
 };
 
 const struct sp_table *const sp_tables[SP_TABLE_COUNT] = {
     [SP_TABLE_CONNECTIONS] = &sp_connections_table,
+    [SP_TABLE_NRF] = &sp_nrf_table,
 };
 
 sp_identifier *const sp_identifiers[SP_PROTOCOL_COUNT] = {
     [SP_PROTOCOL_NGAP] = sp_identify_ap,
     [SP_PROTOCOL_S1AP] = sp_identify_ap,
+    [SP_PROTOCOL_SBI] = sp_identify_sbi,
+    [SP_PROTOCOL_PFCP] = sp_identify_pfcp,
 };
 
 /* Replaced temporary identities are kept for a while, so that a use of one is traced to its subscriber. */
@@ -38,5 +47,9 @@ const uint8_t sp_keys_kept[SP_KEY_KIND_COUNT] = {
     [SP_KEY_S_TMSI] = 3,
     [SP_KEY_CORE_UE_ID] = 2,
     [SP_KEY_HANDOVER_CONTAINER] = 1,
+    [SP_KEY_URI] = 128,
+    [SP_KEY_SEID] = 64,
+    [SP_KEY_UE_ADDRESS] = 4,
+    [SP_KEY_RAN_TUNNEL] = 2,
 };
 // clang-format on
