@@ -3,5 +3,7 @@
 const struct sp_extractor *const sp_extractors[] = {
     &sp_ngap_extractor,
     &sp_s1ap_extractor,
+    &sp_pfcp_extractor,
+    &sp_sbi_extractor,
     NULL,
 };

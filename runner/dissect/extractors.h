@@ -6,5 +6,7 @@
 
 extern const struct sp_extractor sp_ngap_extractor;
 extern const struct sp_extractor sp_s1ap_extractor;
+extern const struct sp_extractor sp_pfcp_extractor;
+extern const struct sp_extractor sp_sbi_extractor;
 
 #endif

@@ -1,7 +1,9 @@
 #include "runner/dissect/wiretap.h"
 
+#include <wiretap/secrets-types.h>
 #include <wsutil/buffer.h>
 
+#include "runner/dissect/tls.h"
 #include "runner/dissect/wireshark.h"
 
 struct sp_wiretap {
@@ -27,6 +29,12 @@ static char *describe(int code, char *detail)
     return text;
 }
 
+static void take_secrets(uint32_t type, const void *secrets, unsigned size)
+{
+    if (type == SECRETS_TYPE_TLS)
+        sp_tls_add_secrets((struct sp_octets){secrets, size});
+}
+
 struct sp_wiretap *sp_wiretap_open(const char *path, char **error)
 {
     sp_wiretap_start();
@@ -43,6 +51,7 @@ struct sp_wiretap *sp_wiretap_open(const char *path, char **error)
     }
     struct sp_wiretap *wiretap = g_new0(struct sp_wiretap, 1);
     wiretap->file = file;
+    wtap_set_cb_new_secrets(file, take_secrets);
     wtap_rec_init(&wiretap->record);
     ws_buffer_init(&wiretap->buffer, WTAP_MAX_PACKET_SIZE_STANDARD);
     return wiretap;

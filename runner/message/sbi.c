@@ -101,17 +101,6 @@ char *sp_sbi_parameter(const struct sp_sbi *request, const char *name)
     return g_uri_unescape_string(sp_sbi_header(request, header), NULL);
 }
 
-const struct sp_sbi_part *sp_sbi_n2_part(const struct sp_sbi *sbi, const char **type)
-{
-    *type = sp_body_text(sbi->body, "n2SmInfoType");
-    if (!*type)
-        *type = sp_body_text(sbi->body, "n2InfoContainer.smInfo.n2InfoContent.ngapIeType");
-    for (size_t i = 0; *type && i < sbi->part_count; i++)
-        if (g_ascii_strcasecmp(sbi->parts[i].type, "application/vnd.3gpp.ngap") == 0)
-            return &sbi->parts[i];
-    return NULL;
-}
-
 const json_t *sp_body_at(const json_t *json, const char *path)
 {
     while (json && *path) {

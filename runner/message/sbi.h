@@ -112,6 +112,9 @@ struct sp_sbi {
     const json_t *body; /* the JSON, or the JSON part; NULL if there is none */
     const struct sp_sbi_part *parts;
     size_t part_count;
+    /* The N2 SM information in one of the parts: its type, "PDU_RES_SETUP_REQ", and if it can be decoded, that. */
+    const char *n2_type;
+    const struct sp_ap_item *n2;
 };
 
 const struct sp_sbi_kind *sp_sbi_kind(enum sp_sbi_operation operation);
@@ -127,8 +130,6 @@ const char *sp_sbi_cause(const struct sp_sbi *sbi);
 const char *sp_sbi_header(const struct sp_sbi *sbi, const char *name);
 /* A query parameter or its 3gpp-Sbi-Discovery header (TS 29.500 5.2.3.2.7), decoded; or NULL. The caller frees it. */
 char *sp_sbi_parameter(const struct sp_sbi *request, const char *name);
-/* The NGAP transfer IE in a part, still encoded, and its type, such as "PDU_RES_SETUP_REQ". NULL if there is none. */
-const struct sp_sbi_part *sp_sbi_n2_part(const struct sp_sbi *sbi, const char **type);
 
 /* The member at a dotted path, "n2InfoContainer.smInfo.pduSessionId". All of these take NULL for `json`. */
 const json_t *sp_body_at(const json_t *json, const char *path);
