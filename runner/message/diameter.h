@@ -82,6 +82,7 @@ struct sp_diameter {
     uint32_t application; /* enum sp_diameter_application */
     uint32_t hop_by_hop;
     uint32_t end_to_end;
+    uint32_t request_frame; /* on S6a and Gx: of a request, its first copy's; of an answer, its request's or 0 */
 
     struct sp_octets session;
     struct sp_octets origin_host;

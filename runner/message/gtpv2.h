@@ -151,6 +151,8 @@ struct sp_gtpv2 {
     uint8_t type;            /* enum sp_gtpv2_type */
     uint32_t teid;           /* 0 if the header has none */
     uint32_t sequence;
+    uint32_t request_frame; /* of a request, its first copy's; of a reply, its request's or 0 */
+    uint32_t request_teid;  /* of a reply, the TEID in its request's header */
 
     uint8_t cause; /* 0 if absent */
     uint8_t rat_type;
