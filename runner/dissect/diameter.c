@@ -122,7 +122,7 @@ static bool take_whole(struct state *state, const struct sp_packet *packet)
     return true;
 }
 
-static void on_data(void *context, struct sp_octets octets)
+static void on_data(void *context, struct sp_octets octets, uint32_t frame G_GNUC_UNUSED)
 {
     const struct reading *reading = context;
     GByteArray *pending = reading->direction->pending;

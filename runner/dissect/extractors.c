@@ -3,6 +3,9 @@
 const struct sp_extractor *const sp_extractors[] = {
     &sp_ngap_extractor,
     &sp_s1ap_extractor,
+    &sp_gtpv2_extractor,
+    &sp_diameter_extractor,
+    &sp_dns_extractor,
     &sp_pfcp_extractor,
     &sp_sbi_extractor,
     NULL,

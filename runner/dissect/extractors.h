@@ -6,6 +6,9 @@
 
 extern const struct sp_extractor sp_ngap_extractor;
 extern const struct sp_extractor sp_s1ap_extractor;
+extern const struct sp_extractor sp_gtpv2_extractor;
+extern const struct sp_extractor sp_diameter_extractor;
+extern const struct sp_extractor sp_dns_extractor;
 extern const struct sp_extractor sp_pfcp_extractor;
 extern const struct sp_extractor sp_sbi_extractor;
 

@@ -5,8 +5,8 @@
 #include "runner/message/gtpv2.h"
 
 /* `command` is an enum sp_diameter_command. Gy shares Credit-Control with Gx: the message's interface tells which. */
-#define SP_ON_DIAMETER_REQUEST(command) SP_EVENT(SP_PROTOCOL_DIAMETER, ((command) & 0x3fffff) << 1 | 1)
-#define SP_ON_DIAMETER_ANSWER(command) SP_EVENT(SP_PROTOCOL_DIAMETER, ((command) & 0x3fffff) << 1)
+#define SP_ON_DIAMETER_REQUEST(command) SP_EVENT(SP_PROTOCOL_DIAMETER, ((command)&0x3fffff) << 1 | 1)
+#define SP_ON_DIAMETER_ANSWER(command) SP_EVENT(SP_PROTOCOL_DIAMETER, ((command)&0x3fffff) << 1)
 
 enum sp_diameter_command {
     SP_DIAMETER_RE_AUTH = 258,

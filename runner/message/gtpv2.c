@@ -100,6 +100,12 @@ bool sp_gtp_accepted(uint8_t cause)
     return cause >= 16 && cause < 64;
 }
 
+bool sp_gtp_target_is_ng_ran(const struct sp_gtpv2 *message)
+{
+    /* Table 8.51-1: gNodeB ID, Macro ng-eNodeB ID, Extended ng-eNodeB ID */
+    return message->has_target && message->target_type >= 5 && message->target_type <= 7;
+}
+
 const struct sp_gtp_bearer *sp_gtp_bearer(const struct sp_gtp_pdn *pdn, uint8_t ebi)
 {
     for (size_t i = 0; i < pdn->bearer_count; i++)

@@ -163,6 +163,7 @@ struct sp_gtpv2 {
     struct sp_gtp_pdn body; /* the APN, flags, bearers and so on outside any PDN Connection IE */
     uint16_t ebis;          /* the EPS Bearer IDs of a Delete Bearer Request */
     uint8_t pti;
+    bool apn_verified; /* the Selection Mode says that the subscription allows the APN */
     struct sp_gtp_pco pco;
 
     const struct sp_gtp_pdn *pdns;
@@ -202,6 +203,8 @@ const struct sp_gtpv2_definition *sp_gtpv2_definition(uint8_t type);
 bool sp_gtp_flag(const struct sp_gtp_flags *flags, enum sp_gtp_flag flag);
 /* Whether a cause is one of acceptance (table 8.4-1). */
 bool sp_gtp_accepted(uint8_t cause);
+/* Whether the Target Identification names a gNB or an ng-eNB. */
+bool sp_gtp_target_is_ng_ran(const struct sp_gtpv2 *message);
 /* The Bearer Context of instance 0 with this EBI, or NULL. */
 const struct sp_gtp_bearer *sp_gtp_bearer(const struct sp_gtp_pdn *pdn, uint8_t ebi);
 bool sp_addresses_have(const struct sp_addresses *addresses, const struct sp_address *address);

@@ -31,6 +31,7 @@ enum {
     GUTI = 117,
     F_CONTAINER = 118,
     TARGET_IDENTIFICATION = 121,
+    SELECTION_MODE = 128,
     FQDN = 136,
     EPCO = 197,
 };
@@ -329,6 +330,9 @@ static void take_message_ie(const struct ie *ie, struct sp_gtpv2 *message)
         break;
     case PTI:
         message->pti = first_octet(ie->value);
+        break;
+    case SELECTION_MODE:
+        message->apn_verified = (first_octet(ie->value) & 0x03) == 0;
         break;
     case GUTI:
         read_guti(ie->value, message);

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "runner/state/connections.h"
+#include "runner/state/epc_identities.h"
 #include "runner/state/history.h"
 
 struct sp_key sp_guti_key(struct sp_guti guti)
@@ -117,6 +118,8 @@ struct sp_subscriber *sp_identify_nas(struct sp_network *network, struct sp_subs
                                       const struct sp_message *message, const struct sp_nas *nas)
 {
     struct sp_identity identity;
+    if (ue && nas->plain.type == SP_EMM_AUTHENTICATION_REQUEST)
+        return sp_with_challenge(network, ue, nas);
     if (!sp_sender_identity(nas, &identity))
         return ue;
 

@@ -19,6 +19,13 @@ enum sp_key_kind {
     SP_KEY_SEID,
     SP_KEY_UE_ADDRESS,
     SP_KEY_RAN_TUNNEL,
+    SP_KEY_UE_TEID, /* on S11, S10 and N26 */
+    SP_KEY_S5_TEID,
+    SP_KEY_S1U_TEID,
+    SP_KEY_GTP_REQUEST,
+    SP_KEY_RELOCATION,
+    SP_KEY_DIAMETER_SESSION,
+    SP_KEY_CHALLENGE,
     SP_KEY_KIND_COUNT,
 };
 
@@ -33,6 +40,8 @@ struct sp_key {
 enum sp_table_id {
     SP_TABLE_CONNECTIONS,
     SP_TABLE_NRF,
+    SP_TABLE_GTP_PEERS,
+    SP_TABLE_DNS,
     SP_TABLE_COUNT,
 };
 

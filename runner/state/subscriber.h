@@ -20,6 +20,8 @@ enum sp_part_id {
     SP_PART_SM_CONTEXTS,
     SP_PART_UDM,
     SP_PART_N4,
+    SP_PART_PDN,
+    SP_PART_SUBSCRIPTION,
     SP_PART_COUNT,
 };
 

@@ -3,12 +3,17 @@
 #include "runner/state/bearers.h"
 #include "runner/state/ciphering.h"
 #include "runner/state/connections.h"
+#include "runner/state/dns_answers.h"
+#include "runner/state/epc_identities.h"
+#include "runner/state/gtp_roles.h"
 #include "runner/state/history.h"
 #include "runner/state/mobility.h"
 #include "runner/state/n4.h"
 #include "runner/state/nrf.h"
 #include "runner/state/paging.h"
+#include "runner/state/pdn.h"
 #include "runner/state/sessions.h"
+#include "runner/state/subscription.h"
 #include "runner/state/udm.h"
 
 // clang-format off
@@ -24,16 +29,23 @@ const struct sp_part *const sp_parts[SP_PART_COUNT] = {
     [SP_PART_SM_CONTEXTS] = &sp_sm_contexts_part,
     [SP_PART_UDM] = &sp_udm_part,
     [SP_PART_N4] = &sp_n4_part,
+    [SP_PART_PDN] = &sp_pdn_part,
+    [SP_PART_SUBSCRIPTION] = &sp_subscription_part,
 };
 
 const struct sp_table *const sp_tables[SP_TABLE_COUNT] = {
     [SP_TABLE_CONNECTIONS] = &sp_connections_table,
     [SP_TABLE_NRF] = &sp_nrf_table,
+    [SP_TABLE_GTP_PEERS] = &sp_gtp_peers_table,
+    [SP_TABLE_DNS] = &sp_dns_table,
 };
 
 sp_identifier *const sp_identifiers[SP_PROTOCOL_COUNT] = {
-    [SP_PROTOCOL_NGAP] = sp_identify_ap,
-    [SP_PROTOCOL_S1AP] = sp_identify_ap,
+    [SP_PROTOCOL_NGAP] = sp_identify_ap_with_core,
+    [SP_PROTOCOL_S1AP] = sp_identify_ap_with_core,
+    [SP_PROTOCOL_GTPV2] = sp_identify_gtpv2,
+    [SP_PROTOCOL_DIAMETER] = sp_identify_diameter,
+    [SP_PROTOCOL_DNS] = sp_identify_dns,
     [SP_PROTOCOL_SBI] = sp_identify_sbi,
     [SP_PROTOCOL_PFCP] = sp_identify_pfcp,
 };
@@ -51,5 +63,12 @@ const uint8_t sp_keys_kept[SP_KEY_KIND_COUNT] = {
     [SP_KEY_SEID] = 64,
     [SP_KEY_UE_ADDRESS] = 4,
     [SP_KEY_RAN_TUNNEL] = 2,
+    [SP_KEY_UE_TEID] = 8,
+    [SP_KEY_S5_TEID] = 45, /* for each of 15 connections, both ends and a translated address */
+    [SP_KEY_S1U_TEID] = 1,
+    [SP_KEY_GTP_REQUEST] = 8,
+    [SP_KEY_RELOCATION] = 1,
+    [SP_KEY_DIAMETER_SESSION] = 30, /* Gx and Gy for each connection */
+    [SP_KEY_CHALLENGE] = 5, /* TS 29.272 7.3.14 */
 };
 // clang-format on
