@@ -34,6 +34,7 @@ struct sp_nas {
     bool presumed;   /* it reads as a plain message, but is short enough to be ciphertext that does so by chance */
     bool unciphered; /* it is in the clear, although the security mode command chose a real cipher */
 
+    bool header_repeated;  /* the plain message has its outer security header type, where 0 belongs */
     bool container_hidden; /* it has a NAS message container that is ciphered */
     bool cleartext_only;   /* an unprotected initial message: its other IEs come in SECURITY MODE COMPLETE */
     bool repeat;           /* already judged on another interface, or in another log record */

@@ -40,6 +40,20 @@ static bool is_ciphered(enum sp_security_header header)
     return header == SP_INTEGRITY_PROTECTED_AND_CIPHERED || header == SP_INTEGRITY_PROTECTED_AND_CIPHERED_NEW_CONTEXT;
 }
 
+/* Some senders repeat the outer security header type in the plain message, and their peers read it all the same. */
+static struct sp_octets plain_body(struct sp_opener *opener, struct sp_nas *nas)
+{
+    const struct sp_octets body = nas->pdu.body;
+    if (nas->system != SP_5GS || nas->pdu.security_header == SP_PLAIN || body.length < 3 ||
+        body.data[0] != nas->octets.data[0] || body.data[1] != nas->pdu.security_header)
+        return body;
+    uint8_t *copy = g_memdup2(body.data, body.length);
+    g_ptr_array_add(opener->blocks, copy);
+    copy[1] = SP_PLAIN;
+    nas->header_repeated = true;
+    return (struct sp_octets){copy, body.length};
+}
+
 /* Decodes `shape.octets`. `in_ciphered_ie` says that they are ciphered though no header of their own says so. */
 static struct sp_nas *decode(struct sp_opener *opener, struct sp_nas shape, bool in_ciphered_ie)
 {
@@ -49,8 +63,8 @@ static struct sp_nas *decode(struct sp_opener *opener, struct sp_nas shape, bool
     *nas = shape;
 
     if (sp_nas_pdu_decode(nas->octets, nas->system, &nas->pdu, &nas->error))
-        sp_nas_decode(nas->pdu.body, nas->system, nas->direction, (struct sp_ie *)(nas + 1), capacity, &nas->plain,
-                      &nas->error);
+        sp_nas_decode(plain_body(opener, nas), nas->system, nas->direction, (struct sp_ie *)(nas + 1), capacity,
+                      &nas->plain, &nas->error);
     if ((in_ciphered_ie || is_ciphered(nas->pdu.security_header)) &&
         !sp_reads_as_clear(nas, sp_ciphering_of(opener->ue, nas->system))) {
         nas->hidden = true;
