@@ -118,9 +118,17 @@ char *sp_party_text(const struct sp_result *result)
 
 char *sp_filter_text(const struct sp_result *result)
 {
-    GString *text = g_string_new("frame.number in {");
+    GString *text = g_string_new(result->file);
+    g_string_append(text, result->file ? ": frame.number in {" : "frame.number in {");
     for (guint i = 0; i < result->frames->len; i++)
         g_string_append_printf(text, "%s%" PRIu32, i ? ", " : "", g_array_index(result->frames, uint32_t, i));
+    for (guint i = 0; result->elsewhere && i < result->elsewhere->len; i++) {
+        const struct sp_citation *citation = &g_array_index(result->elsewhere, struct sp_citation, i);
+        if (i && g_str_equal(citation->file, citation[-1].file))
+            g_string_append_printf(text, ", %" PRIu32, citation->frame);
+        else
+            g_string_append_printf(text, "}; %s: frame.number in {%" PRIu32, citation->file, citation->frame);
+    }
     return g_string_free(g_string_append_c(text, '}'), FALSE);
 }
 

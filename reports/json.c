@@ -202,7 +202,8 @@ static void outcomes_from_json(const json_t *document, struct sp_run *run, char 
     const json_t *results = sp_need_member(document, "results", JSON_ARRAY, error);
     for (size_t i = 0; !*error && i < json_array_size(results); i++) {
         const json_t *object = json_array_get(results, i);
-        g_autofree char *capture = sp_need_text(object, "capture", error);
+        g_autofree char *capture =
+            sp_need_text(object, json_object_get(object, "merged") ? "merged" : "capture", error);
         const uint64_t namesake = sp_get_count(object, "namesake", error);
         const GPtrArray *namesakes = g_hash_table_lookup(by_name, capture);
         if (namesakes && namesake < namesakes->len)

@@ -26,7 +26,7 @@ struct sp_files {
     uint64_t size_done;
 };
 
-static void fail(const struct sp_files *files, const struct file *file, char *cause)
+static void fail(const struct sp_files *files, const struct file *file, const char *cause)
 {
     g_autoptr(GString) text = g_string_new(files->outcome->error);
     if (text->len)
@@ -37,22 +37,22 @@ static void fail(const struct sp_files *files, const struct file *file, char *ca
         g_string_append_printf(text, "unreadable after frame %" PRIu32 ": ", file->frames);
     g_free(files->outcome->error);
     files->outcome->error = g_strconcat(text->str, cause, NULL);
-    g_free(cause);
 }
 
 /* Reads the file's next frame. At its end, closes it and returns false. */
 static bool advance(struct sp_files *files, struct file *file)
 {
-    char *cause = NULL;
+    g_autofree char *cause = NULL;
     if (!file->source)
         file->source = sp_source_open(file->path, &cause);
     const enum sp_read_status status =
         file->source ? sp_source_read(file->source, &file->next, &cause) : SP_READ_FAILED;
     if (status == SP_READ_FRAME)
         return true;
-    if (status == SP_READ_FAILED)
+    const bool stopped = files->input->stop && *files->input->stop; /* a signal makes a read from a pipe fail */
+    if (status == SP_READ_FAILED && !stopped)
         fail(files, file, cause);
-    if (status == SP_READ_CUT)
+    if (status == SP_READ_CUT && !stopped)
         sp_outcome_note(files->outcome, "%s ends inside frame %" PRIu32 ", and was judged as far as it goes.",
                         files->count > 1 ? file->path : "The file", file->frames + 1);
     g_clear_pointer(&file->source, sp_source_close);

@@ -5,6 +5,7 @@
 #include "runner/results/results.h"
 
 struct sp_merge {
+    char *name; /* "a.pcap and 2 more" */
     GPtrArray *paths;
     GArray *runs; /* of frames from one file, filled in as they are read */
 };
@@ -20,5 +21,7 @@ void sp_merge_free(struct sp_merge *merge);
 /* From the merged frame `first` on, frames come from this file, starting with its frame `own_first`. */
 void sp_merge_add_run(struct sp_merge *merge, uint32_t first, uint32_t file, uint32_t own_first);
 struct sp_origin sp_merge_origin(const struct sp_merge *merge, uint32_t frame);
+/* Puts each file's own frame numbers in the results, in their sentences and ladders too. */
+void sp_merge_restore_frames(const struct sp_merge *merge, struct sp_outcome *outcome);
 
 #endif

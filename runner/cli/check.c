@@ -18,6 +18,7 @@ struct options {
     char **skip;
     char *tls_keylog;
     int jobs;
+    gboolean merge;
 };
 
 /* A suite's or procedure's name stands for every check under it. */
@@ -63,7 +64,7 @@ static bool select_checks(GPtrArray *checks, const struct options *options)
     return true;
 }
 
-static int judge_and_report(const GPtrArray *paths, const GPtrArray *checks, const struct options *options,
+static int judge_and_report(GPtrArray *paths, const GPtrArray *checks, const struct options *options,
                             struct sp_run *run)
 {
     g_autofree char *error = NULL;
@@ -73,13 +74,19 @@ static int judge_and_report(const GPtrArray *paths, const GPtrArray *checks, con
     g_autofree struct sp_input *inputs = g_new(struct sp_input, paths->len);
     for (guint i = 0; i < paths->len; i++)
         inputs[i] = (struct sp_input){.path = paths->pdata[i], .tls_keylog = options->tls_keylog};
+    struct sp_merge *merge = options->merge && paths->len > 1 ? sp_merge_new(paths) : NULL;
+    if (merge) {
+        inputs->merge = merge;
+        inputs->path = merge->name;
+    }
     for (guint i = 0; i < checks->len; i++)
         g_ptr_array_add(run->checks, sp_summarise(checks->pdata[i]));
 
     const struct sp_judging judging = {.checks = (const struct sp_check *const *)checks->pdata,
                                        .check_count = checks->len,
                                        .list_passes = options->reports.all};
-    sp_judge_all(inputs, paths->len, &judging, (unsigned)options->jobs, run);
+    sp_judge_all(inputs, merge ? 1 : paths->len, &judging, (unsigned)options->jobs, run);
+    g_clear_pointer(&merge, sp_merge_free);
     return sp_report_run(run, &options->reports);
 }
 
@@ -110,6 +117,7 @@ int sp_check_command(int argc, char **argv)
                                    "Run only the checks whose id matches; may be repeated", "GLOB"},
         {"skip", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.skip, "Leave out the checks whose id matches", "GLOB"},
         {"tls-keylog", 0, 0, G_OPTION_ARG_FILENAME, &options.tls_keylog, "Open TLS with this key log", "FILE"},
+        {"merge", 0, 0, G_OPTION_ARG_NONE, &options.merge, "Read all the files as one capture, in time order", NULL},
         {"jobs", 'j', 0, G_OPTION_ARG_INT, &options.jobs, "Judge this many captures at once", "N"},
         {0},
     };

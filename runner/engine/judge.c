@@ -154,5 +154,7 @@ struct sp_outcome *sp_judge(const struct sp_input *input, const struct sp_judgin
     sp_docket_free(engine.docket);
     sp_ledger_close(engine.ledger);
     summarise(&engine);
+    if (input->merge)
+        sp_merge_restore_frames(input->merge, engine.outcome);
     return engine.outcome;
 }

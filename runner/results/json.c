@@ -15,6 +15,18 @@ static json_t *ladder_to_json(const GArray *ladder)
     return list;
 }
 
+static json_t *citations_to_json(const GArray *citations)
+{
+    json_t *list = json_array();
+    for (guint i = 0; i < citations->len; i++) {
+        json_t *object = json_object();
+        sp_put_text(object, "capture", g_array_index(citations, struct sp_citation, i).file);
+        sp_put_count(object, "frame", g_array_index(citations, struct sp_citation, i).frame);
+        json_array_append_new(list, object);
+    }
+    return list;
+}
+
 json_t *sp_result_to_json(const struct sp_result *result, const char *capture)
 {
     json_t *frames = json_array();
@@ -27,9 +39,13 @@ json_t *sp_result_to_json(const struct sp_result *result, const char *capture)
     sp_put_text(object, "role", sp_role_name(result->role));
     json_object_set_new(object, "ue", result->ue ? sp_json_safe(result->ue) : json_null());
     sp_put_text(object, "address", result->address);
-    sp_put_text(object, "capture", capture);
+    sp_put_text(object, "capture", result->file ? result->file : capture);
+    if (result->file)
+        sp_put_text(object, "merged", capture ? capture : "");
     json_object_set_new(object, "frames", frames);
     sp_put_count(object, "frame", result->frame);
+    if (result->elsewhere)
+        json_object_set_new(object, "elsewhere", citations_to_json(result->elsewhere));
     sp_put_text(object, "clause", result->clause);
     sp_put_text(object, "expected", result->expected);
     sp_put_text(object, "observed", result->observed);
@@ -89,6 +105,14 @@ struct sp_result *sp_result_from_json(const json_t *object, char **error)
         g_array_append_val(result->frames, frame);
     }
     result->frame = frame_from_json(json_object_get(object, "frame"), error);
+    if (json_object_get(object, "merged"))
+        result->file = sp_need_text(object, "capture", error);
+    const json_t *elsewhere = sp_get_member(object, "elsewhere", JSON_ARRAY, error);
+    for (size_t i = 0; i < json_array_size(elsewhere); i++) {
+        const json_t *citation = json_array_get(elsewhere, i);
+        const uint32_t frame = frame_from_json(json_object_get(citation, "frame"), error);
+        sp_cite_elsewhere(result, (struct sp_citation){sp_need_text(citation, "capture", error), frame});
+    }
 
     result->clause = sp_get_text(object, "clause", error);
     result->expected = sp_get_text(object, "expected", error);

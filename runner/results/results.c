@@ -35,12 +35,30 @@ struct sp_result *sp_result_new(void)
     return result;
 }
 
+static void clear_citation(void *citation)
+{
+    g_free(((struct sp_citation *)citation)->file);
+}
+
+void sp_cite_elsewhere(struct sp_result *result, struct sp_citation citation)
+{
+    if (!result->elsewhere)
+        result->elsewhere = array_of(sizeof citation, clear_citation);
+    guint place = result->elsewhere->len;
+    for (guint i = 0; i < result->elsewhere->len; i++)
+        if (g_strcmp0(g_array_index(result->elsewhere, struct sp_citation, i).file, citation.file) == 0)
+            place = i + 1;
+    g_array_insert_val(result->elsewhere, place, citation);
+}
+
 void sp_result_free(struct sp_result *result)
 {
     g_free(result->check);
     g_free(result->ue);
     g_free(result->address);
     g_array_unref(result->frames);
+    g_free(result->file);
+    g_clear_pointer(&result->elsewhere, g_array_unref);
     g_free(result->clause);
     g_free(result->expected);
     g_free(result->observed);

@@ -16,14 +16,22 @@ struct sp_step {
     char *name;
 };
 
+/* Evidence in another of several merged files. */
+struct sp_citation {
+    char *file;
+    uint32_t frame;
+};
+
 struct sp_result {
     char *check;
     enum sp_verdict verdict;
     enum sp_role role;
-    char *ue;       /* "imsi-...", else the best identity seen; NULL if the message concerns no subscriber */
-    char *address;  /* of the node judged; NULL for a UE, or if the capture does not show it */
-    GArray *frames; /* uint32_t, ascending */
-    uint32_t frame; /* among them, the message judged */
+    char *ue;          /* "imsi-...", else the best identity seen; NULL if the message concerns no subscriber */
+    char *address;     /* of the node judged; NULL for a UE, or if the capture does not show it */
+    GArray *frames;    /* uint32_t, ascending */
+    uint32_t frame;    /* among them, the message judged */
+    char *file;        /* of merged files, the one that `frames` are in; otherwise NULL */
+    GArray *elsewhere; /* struct sp_citation, those of one file together; or NULL */
     char *clause;
     char *expected;
     char *observed;   /* may be empty for a pass; for an inconclusive, says what would settle it */
@@ -114,6 +122,8 @@ struct sp_result *sp_result_new(void);
 void sp_result_free(struct sp_result *result);
 /* An empty array of struct sp_step that frees its names. */
 GArray *sp_ladder_new(void);
+/* Takes the file's name. */
+void sp_cite_elsewhere(struct sp_result *result, struct sp_citation citation);
 
 struct sp_outcome *sp_outcome_new(const char *capture);
 void sp_outcome_free(struct sp_outcome *outcome);
