@@ -105,9 +105,11 @@ static void take_http(void *context, const struct sp_http_message *http)
     sp_dialogue_take(&connection->traffic->exchanges, &connection->dialogue, packet, &message, http);
 }
 
-static void report_loss(void *context, uint32_t after)
+static void report_loss(void *context, uint32_t after, size_t length)
 {
     struct direction *direction = context;
+    if (sp_http2_gap_is_harmless(&direction->http, length))
+        return;
     struct connection *connection = direction->connection;
     const struct sp_packet *packet = connection->traffic->packet;
     /* HTTP/1.1 pairs responses with requests by their order alone. */
@@ -123,7 +125,7 @@ static void read_plaintext(void *context, struct sp_octets octets)
     struct direction *direction = context;
     direction->connection->opened = true;
     if (!sp_http_read(&direction->http, octets))
-        report_loss(direction, direction->frame - 1);
+        report_loss(direction, direction->frame - 1, 0);
 }
 
 static void read_tls(struct direction *direction, struct sp_octets octets)
@@ -151,9 +153,11 @@ static void read_data(void *context, struct sp_octets octets, uint32_t frame)
         read_plaintext(direction, octets);
 }
 
-static void skip_gap(void *context)
+static void skip_gap(void *context, size_t length)
 {
     struct direction *direction = context;
+    if (sp_http2_gap_is_harmless(&direction->http, length))
+        return;
     sp_http_reset(&direction->http);
     g_clear_pointer(&direction->records, g_byte_array_unref);
     /* TLS numbers its records by counting them, so none after a gap can be opened. */

@@ -106,7 +106,8 @@ static bool read_body(struct leg *leg, struct sp_octets body, GArray *parts)
         leg->sbi.part_count = parts->len;
     }
     leg->sbi.body = leg->body;
-    return leg->body != NULL;
+    /* Some servers answer with a bare "OK". */
+    return leg->body || (leg->sbi.status && !sp_sbi_header(&leg->sbi, "content-type") && g_ascii_isalpha(body.data[0]));
 }
 
 static uint64_t mix(uint64_t hash, const void *data, size_t length)
@@ -138,7 +139,7 @@ static uint64_t fingerprint_of(const struct leg *leg)
 {
     const struct sp_sbi *sbi = &leg->sbi;
     const char *api_path = sp_sbi_api_path(sbi->path);
-    uint64_t hash = mix_text(mix_text(1, sbi->method), api_path ? api_path : sbi->path);
+    uint64_t hash = mix_text(1, api_path ? api_path : sbi->path);
     for (const char *at = sbi->query; at && *at; at += strspn(at, "&")) {
         hash += mix(1, at, strcspn(at, "&"));
         at += strcspn(at, "&");

@@ -42,6 +42,8 @@ enum sp_http_version sp_http_recognise(struct sp_octets octets);
 bool sp_http_read(struct sp_http_reader *reader, struct sp_octets octets);
 /* Octets are missing, or there will be no more: drops all that has begun, and frees what the reader holds. */
 void sp_http_reset(struct sp_http_reader *reader);
+/* Whether a gap of this length, here, can only be a SETTINGS acknowledgement. Filtered captures leave those out. */
+bool sp_http2_gap_is_harmless(const struct sp_http_reader *reader, size_t length);
 const char *sp_http_header(const struct sp_http_message *message, const char *name);
 
 /* Between the files of this folder. Each read takes one frame or message, and returns its length or 0. */

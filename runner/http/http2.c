@@ -108,6 +108,12 @@ size_t sp_http2_find_start(struct sp_octets octets)
     return octets.length;
 }
 
+bool sp_http2_gap_is_harmless(const struct sp_http_reader *reader, size_t length)
+{
+    return reader->version == SP_HTTP_2 && length == HEADER_SIZE && !reader->unread && !reader->block &&
+           !(reader->streams && g_hash_table_size(reader->streams));
+}
+
 static struct sp_http_message *message_on(struct sp_http_reader *reader, uint32_t stream)
 {
     if (!reader->streams)

@@ -34,9 +34,10 @@ static void advance(struct sp_tcp_stream *stream, uint32_t to)
 
 static void skip_to(struct sp_tcp_stream *stream, uint32_t to, const struct sp_tcp_reader *reader)
 {
+    const size_t length = (size_t)distance(stream->next, to);
     if (distance(stream->acknowledged, to) > 0)
-        reader->lost(reader->context, stream->last_frame);
-    reader->skipped(reader->context);
+        reader->lost(reader->context, stream->last_frame, length);
+    reader->skipped(reader->context, length);
     advance(stream, to);
 }
 
@@ -104,7 +105,7 @@ void sp_tcp_acknowledge(struct sp_tcp_stream *stream, const struct sp_packet *se
     /* A FIN counts as one octet. */
     if (stream->started && (segment->flags & SP_TCP_ACK) && beyond > 1 && beyond < FOREIGN_DISTANCE) {
         stream->acknowledged = segment->acknowledgement;
-        reader->lost(reader->context, stream->last_frame);
+        reader->lost(reader->context, stream->last_frame, (size_t)distance(stream->next, stream->acknowledged));
     }
     read_early(stream, segment->time, reader);
 }

@@ -10,9 +10,9 @@ struct sp_tcp_reader {
     void *context;
     void (*data)(void *context, struct sp_octets octets, uint32_t frame);
     /* Octets that were sent after this frame are not in the capture. Once for each gap, as soon as it shows. */
-    void (*lost)(void *context, uint32_t after);
+    void (*lost)(void *context, uint32_t after, size_t length);
     /* The next data do not follow on from the last. */
-    void (*skipped)(void *context);
+    void (*skipped)(void *context, size_t length);
 };
 
 /* Start it as {0}. */

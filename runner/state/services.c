@@ -54,6 +54,9 @@ static uint64_t resource_key(const char *authority, const char *collection, cons
         length -= 3;
     else if (length > 4 && memcmp(authority + length - 4, ":443", 4) == 0)
         length -= 4;
+    /* Some cores give a UUID bare in one place and as a URN in another. */
+    if (g_str_has_prefix(reference, "urn:uuid:"))
+        reference += strlen("urn:uuid:");
     return (sp_hash(authority, length) * 31 + sp_hash(collection, strlen(collection))) * 31 +
            sp_hash(reference, strlen(reference));
 }
@@ -79,12 +82,23 @@ static const char *collection_of(enum sp_sbi_operation operation, bool *creates)
     return NULL;
 }
 
+/* The URI of the resource that a response has made. An AUSF may give only a link to an operation on it. */
+static char *created_uri(const struct sp_sbi *response)
+{
+    if (response->location && *response->location)
+        return g_strdup(response->location);
+    void *first = json_object_iter((json_t *)sp_body_at(response->body, "_links"));
+    const char *link = sp_body_text(json_object_iter_value(first), "href");
+    const char *slash = link ? strrchr(link, '/') : NULL;
+    return slash ? g_strndup(link, (size_t)(slash - link)) : NULL;
+}
+
 struct sp_resource_keys sp_resource_keys_of(const struct sp_message *message)
 {
     const struct sp_sbi *sbi = message->sbi;
     bool creates;
     const char *collection = collection_of(sbi->operation, &creates);
-    const char *uri = creates ? sbi->location : sp_body_text(sp_sbi_request_body(sbi), "resourceUri");
+    g_autofree char *uri = creates ? created_uri(sbi) : g_strdup(sp_body_text(sp_sbi_request_body(sbi), "resourceUri"));
     const char *slash = uri ? strrchr(uri, '/') : NULL;
     g_autofree char *reference = g_uri_unescape_string(slash ? slash + 1 : uri, NULL);
     if (!reference)
