@@ -151,14 +151,14 @@ static void on_data(void *context, struct sp_octets octets, uint32_t frame G_GNU
     g_byte_array_remove_range(pending, 0, (guint)at);
 }
 
-static void on_lost(void *context, uint32_t after)
+static void on_lost(void *context, uint32_t after, size_t length G_GNUC_UNUSED)
 {
     const struct reading *reading = context;
     const uint32_t known = reading->connection->interfaces;
     sp_report_loss(reading->packet, (struct sp_loss){known ? known : SP_S6A | SP_GX, after, reading->packet->frame});
 }
 
-static void on_skipped(void *context)
+static void on_skipped(void *context, size_t length G_GNUC_UNUSED)
 {
     const struct reading *reading = context;
     g_byte_array_set_size(reading->direction->pending, 0);
