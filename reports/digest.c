@@ -14,10 +14,24 @@ uint64_t sp_judged(struct sp_counts counts)
     return counts.of[SP_PASS] + counts.of[SP_WARN] + counts.of[SP_FAIL];
 }
 
+struct sp_counts sp_counts_for(const struct sp_digest *digest, const char *check, enum sp_role role)
+{
+    const struct sp_counts *by_role = g_hash_table_lookup(digest->by_check, check);
+    return by_role ? by_role[role] : (struct sp_counts){0};
+}
+
 struct sp_counts sp_counts_of(const struct sp_digest *digest, const char *check)
 {
-    const struct sp_counts *counts = g_hash_table_lookup(digest->by_check, check);
-    return counts ? *counts : (struct sp_counts){0};
+    const struct sp_counts *by_role = g_hash_table_lookup(digest->by_check, check);
+    struct sp_counts counts = {0};
+    for (enum sp_role role = 0; by_role && role < SP_ROLE_COUNT; role++)
+        sp_counts_add(&counts, by_role[role].of);
+    return counts;
+}
+
+bool sp_is_tested(const struct sp_run *run, enum sp_role role)
+{
+    return !run->profile || run->profile->roles[role];
 }
 
 static void clear_count(void *count)
@@ -62,12 +76,12 @@ static void add_tally(struct sp_digest *digest, const struct sp_tally *tally)
     sp_counts_add(tally->under_test ? &digest->tested : &digest->others, tally->counts);
     if (!tally->under_test)
         return;
-    struct sp_counts *counts = g_hash_table_lookup(digest->by_check, tally->check);
-    if (!counts) {
-        counts = g_new0(struct sp_counts, 1);
-        g_hash_table_insert(digest->by_check, tally->check, counts);
+    struct sp_counts *by_role = g_hash_table_lookup(digest->by_check, tally->check);
+    if (!by_role) {
+        by_role = g_new0(struct sp_counts, SP_ROLE_COUNT);
+        g_hash_table_insert(digest->by_check, tally->check, by_role);
     }
-    sp_counts_add(counts, tally->counts);
+    sp_counts_add(&by_role[tally->role], tally->counts);
 }
 
 static void add_outcome(struct sp_digest *digest, const struct sp_outcome *outcome)
@@ -154,7 +168,11 @@ struct sp_digest *sp_digest_new(const struct sp_run *run)
         add_outcome(digest, run->outcomes->pdata[i]);
     for (guint i = 0; i < run->checks->len; i++) {
         const struct sp_check_summary *check = run->checks->pdata[i];
-        digest->exercised += (uint64_t)g_hash_table_contains(digest->by_check, check->id);
+        const bool exercised = g_hash_table_contains(digest->by_check, check->id);
+        if (!exercised && !sp_is_tested(run, check->role))
+            continue;
+        digest->applicable++;
+        digest->exercised += exercised;
         if (!sp_judged(sp_counts_of(digest, check->id)))
             add_wants(digest, check);
     }

@@ -24,7 +24,8 @@ struct sp_digest {
     uint64_t unreadable;
     uint64_t frames;
     uint64_t subscribers;
-    uint64_t exercised;    /* checks with any verdict on a party under test */
+    uint64_t applicable;   /* checks of the roles under test */
+    uint64_t exercised;    /* those of them with any verdict */
     GArray *messages;      /* struct sp_count, by protocol */
     GPtrArray *interfaces; /* names */
     GArray *wanted;        /* struct sp_count: interfaces that no capture has, and the idle checks that need them */
@@ -39,6 +40,8 @@ void sp_digest_free(struct sp_digest *digest);
 
 /* One check's verdicts on the parties under test. */
 struct sp_counts sp_counts_of(const struct sp_digest *digest, const char *check);
+struct sp_counts sp_counts_for(const struct sp_digest *digest, const char *check, enum sp_role role);
+bool sp_is_tested(const struct sp_run *run, enum sp_role role);
 void sp_counts_add(struct sp_counts *counts, const uint64_t more[SP_VERDICT_COUNT]);
 /* Passes, warnings and failures: an inconclusive verdict has judged nothing. */
 uint64_t sp_judged(struct sp_counts counts);

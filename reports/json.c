@@ -35,6 +35,10 @@ static json_t *profile_to_json(const struct sp_declaration *profile)
     json_t *required = json_array();
     for (guint i = 0; i < profile->required->len; i++)
         json_array_append_new(required, check_to_json(profile->required->pdata[i]));
+    json_t *roles = json_array();
+    for (enum sp_role role = 0; role < SP_ROLE_COUNT; role++)
+        if (profile->roles[role])
+            json_array_append_new(roles, json_string(sp_role_name(role)));
 
     json_t *object = json_object();
     sp_put_text(object, "file", profile->file);
@@ -42,6 +46,7 @@ static json_t *profile_to_json(const struct sp_declaration *profile)
     sp_put_text(object, "product", profile->product);
     sp_put_text(object, "version", profile->version);
     sp_put_text(object, "under_test", profile->tested);
+    json_object_set_new(object, "roles", roles);
     if (profile->release)
         sp_put_count(object, "release", profile->release);
     sp_put_texts(object, "variants", profile->variants);
@@ -56,7 +61,7 @@ static json_t *summary_to_json(const struct sp_digest *digest)
     for (enum sp_verdict verdict = SP_PASS; verdict < SP_VERDICT_COUNT; verdict++)
         sp_put_count(object, sp_verdict_name(verdict), digest->tested.of[verdict]);
     sp_put_count(object, "known", digest->known);
-    sp_put_count(object, "not_exercised", digest->run->checks->len - digest->exercised);
+    sp_put_count(object, "not_exercised", digest->applicable - digest->exercised);
     sp_put_count(object, "unreadable", digest->unreadable);
     return object;
 }
@@ -74,6 +79,7 @@ static json_t *head_to_json(const struct sp_digest *digest)
     if (run->shards) {
         sp_put_count(head, "shard", run->shard);
         sp_put_count(head, "shards", run->shards);
+        sp_put_text(head, "shard_set", run->shard_set);
     }
     if (run->profile) {
         json_t *unmet = json_array();
@@ -172,6 +178,10 @@ static struct sp_declaration *profile_from_json(const json_t *object, char **err
     profile->product = sp_need_text(object, "product", error);
     profile->version = sp_get_text(object, "version", error);
     profile->tested = sp_need_text(object, "under_test", error);
+    g_autoptr(GPtrArray) roles = g_ptr_array_new_with_free_func(g_free);
+    sp_get_texts(object, "roles", roles, error);
+    for (enum sp_role role = 0; role < SP_ROLE_COUNT; role++)
+        profile->roles[role] = g_ptr_array_find_with_equal_func(roles, sp_role_name(role), g_str_equal, NULL);
     profile->release = sp_get_count(object, "release", error);
     sp_get_texts(object, "variants", profile->variants, error);
     checks_from_json(sp_get_member(object, "required", JSON_ARRAY, error), profile->required, error);
@@ -232,6 +242,9 @@ static struct sp_run *run_from_json(const json_t *document, char **error)
     run->interrupted = sp_get_flag(document, "interrupted", error);
     run->shard = sp_get_count(document, "shard", error);
     run->shards = sp_get_count(document, "shards", error);
+    run->shard_set = sp_get_text(document, "shard_set", error);
+    if (run->shards > SP_MAX_SHARDS)
+        sp_json_fault(error, "\"shards\" is more than %d", SP_MAX_SHARDS);
     if (run->shard > run->shards || (run->shards && !run->shard))
         sp_json_fault(error, "\"shard\" is not between 1 and \"shards\"");
     const json_t *profile = sp_get_member(document, "profile", JSON_OBJECT, error);

@@ -13,6 +13,9 @@ enum {
 void sp_write_text(FILE *to, const struct sp_digest *digest, bool colour);
 void sp_write_json(FILE *to, const struct sp_digest *digest);
 void sp_write_junit(FILE *to, const struct sp_digest *digest);
+/* A value, given as a KIND and hexadecimal, as new text for people; or NULL. */
+typedef char *sp_describer(const char *kind, const char *hex);
+void sp_write_html(FILE *to, const struct sp_digest *digest, sp_describer *describe);
 
 /* Appends one finding as the text report draws it, with up to `places` of its repeats. */
 void sp_draw_group(GString *text, const struct sp_group *group, guint places, bool colour);

@@ -247,7 +247,7 @@ static GPtrArray *check_lines(const struct sp_digest *digest)
         WANTS_SHOWN = 5
     };
     GPtrArray *lines = lines_new();
-    add_line(lines, "%" PRIu64 " of %u exercised", digest->exercised, digest->run->checks->len);
+    add_line(lines, "%" PRIu64 " of %" PRIu64 " exercised", digest->exercised, digest->applicable);
     GString *wants = g_string_new(NULL);
     for (guint i = 0; digest->frames && i < MIN(digest->wanted->len, WANTS_SHOWN); i++) {
         const struct sp_count *want = &g_array_index(digest->wanted, struct sp_count, i);

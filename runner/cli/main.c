@@ -12,6 +12,7 @@ static const struct command {
 } commands[] = {
     {"check", sp_check_command, "judge captures"},
     {"trace", sp_trace_command, "print the messages of a capture as understood"},
+    {"report", sp_report_command, "merge the JSON of several runs or shards into one report"},
     {"list", sp_list_command, "list the checks"},
     {"explain", sp_explain_command, "say what one check asks, and when"},
     {"decode", sp_decode_command, "print the fields of an IE or a message given in hex"},

@@ -6,10 +6,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "codecs/hex.h"
 #include "reports/baseline.h"
 #include "reports/output.h"
 #include "reports/reports.h"
 #include "runner/cli/cli.h"
+#include "runner/describe/kind.h"
+#include "runner/describe/tree.h"
 
 struct report {
     const char *option;
@@ -22,11 +25,42 @@ struct reports {
     size_t count;
 };
 
+static char *describe(const char *kind_name, const char *hex)
+{
+    const struct sp_kind *kind = sp_kind_named(kind_name);
+    struct sp_error error = {0};
+    g_autofree uint8_t *buffer = g_malloc(strlen(hex) + 1);
+    struct sp_writer writer = sp_writer_of(buffer, strlen(hex), &error);
+    char *text = NULL;
+    size_t length = 0;
+    FILE *stream = kind && sp_hex_decode(hex, &writer) ? open_memstream(&text, &length) : NULL;
+    if (!stream)
+        return NULL;
+
+    const struct sp_octets octets = {buffer, writer.length};
+    json_t *value = sp_kind_decode(kind, octets, &error);
+    if (value) {
+        sp_print_tree(stream, value);
+    } else {
+        fprintf(stream, "malformed at offset %zu: %s %s\n", error.offset, error.field, sp_fault_text(error.fault));
+        sp_print_caret(stream, octets, error.offset);
+    }
+    json_decref(value);
+    fclose(stream);
+    return text;
+}
+
+static void write_html(FILE *to, const struct sp_digest *digest)
+{
+    sp_write_html(to, digest, describe);
+}
+
 static struct reports asked_for(const struct sp_report_options *options)
 {
     const struct report all[] = {
         {"--junit", options->junit, sp_write_junit},
         {"--json", options->json, sp_write_json},
+        {"--html", options->html, write_html},
     };
     struct reports reports = {0};
     for (size_t i = 0; i < G_N_ELEMENTS(all); i++)
@@ -40,6 +74,7 @@ void sp_report_entries(struct sp_report_options *options, GOptionEntry entries[S
     const GOptionEntry ours[SP_REPORT_ENTRY_COUNT] = {
         {"junit", 0, 0, G_OPTION_ARG_FILENAME, &options->junit, "Write JUnit XML to F (- is standard output)", "F"},
         {"json", 0, 0, G_OPTION_ARG_FILENAME, &options->json, "Write JSON to F", "F"},
+        {"html", 0, 0, G_OPTION_ARG_FILENAME, &options->html, "Write one self-contained HTML page to F", "F"},
         {"all", 0, 0, G_OPTION_ARG_NONE, &options->all, "List every pass in the JSON, instead of counting them", NULL},
         {"baseline", 0, 0, G_OPTION_ARG_FILENAME, &options->baseline,
          "Fail only for failures that this earlier JSON report lacks", "F"},

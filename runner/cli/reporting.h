@@ -15,7 +15,7 @@ struct sp_report_options {
 };
 
 enum {
-    SP_REPORT_ENTRY_COUNT = 4
+    SP_REPORT_ENTRY_COUNT = 5
 };
 
 /* Fills the start of a command's table, which it declares as {[SP_REPORT_ENTRY_COUNT] = its first own entry, ...}. */

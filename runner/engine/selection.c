@@ -12,6 +12,11 @@ bool sp_applies(const struct sp_check *check, const struct sp_profile *profile)
            (!check->unless || !sp_declares(profile, check->unless));
 }
 
+bool sp_check_matches(const struct sp_check *check, const char *glob)
+{
+    return fnmatch(glob, check->id, 0) == 0 || (g_str_has_prefix(check->id, glob) && check->id[strlen(glob)] == '.');
+}
+
 static bool judges_the_device(const struct sp_check *check, const struct sp_profile *profile)
 {
     return sp_under_test(profile, check->role, NULL, NULL) ||
@@ -22,7 +27,7 @@ static bool judges_the_device(const struct sp_check *check, const struct sp_prof
 static bool is_required_by(const struct sp_check *check, const char *pattern, const struct sp_profile *profile)
 {
     return sp_applies(check, profile) && (g_str_equal(pattern, check->id) ||
-                                          (fnmatch(pattern, check->id, 0) == 0 && judges_the_device(check, profile)));
+                                          (sp_check_matches(check, pattern) && judges_the_device(check, profile)));
 }
 
 /* A new sentence on why the pattern requires no check, or NULL if it does. */
@@ -33,7 +38,7 @@ static char *objection_to(const char *pattern, const struct sp_profile *profile,
         const struct sp_check *check = checks->pdata[i];
         if (is_required_by(check, pattern, profile))
             return NULL;
-        matches = matches || fnmatch(pattern, check->id, 0) == 0;
+        matches = matches || sp_check_matches(check, pattern);
     }
     const struct sp_check *check = sp_check_by_id(pattern);
     const char *nearest = sp_nearest_check_id(pattern);
@@ -93,6 +98,8 @@ struct sp_declaration *sp_declaration_of(const struct sp_profile *profile)
     declaration->product = g_strdup(profile->product);
     declaration->version = g_strdup(profile->version);
     declaration->tested = g_strdup(profile->tested_text->str);
+    for (enum sp_role role = 0; role < SP_ROLE_COUNT; role++)
+        declaration->roles[role] = sp_under_test(profile, role, NULL, NULL);
     declaration->release = profile->release;
     for (guint i = 0; i < profile->variants->len; i++)
         g_ptr_array_add(declaration->variants, g_strdup(g_array_index(profile->variants, struct sp_variant, i).name));

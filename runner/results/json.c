@@ -55,7 +55,6 @@ json_t *sp_result_to_json(const struct sp_result *result, const char *capture)
     sp_put_text(object, "variant", result->variant);
     sp_put_text(object, "value_kind", result->value_kind);
     sp_put_text(object, "value", result->value);
-    sp_put_text(object, "decoded", result->decoded);
     if (result->ladder)
         json_object_set_new(object, "ladder", ladder_to_json(result->ladder));
     return object;
@@ -123,7 +122,6 @@ struct sp_result *sp_result_from_json(const json_t *object, char **error)
     result->variant = sp_get_text(object, "variant", error);
     result->value_kind = sp_get_text(object, "value_kind", error);
     result->value = sp_get_text(object, "value", error);
-    result->decoded = sp_get_text(object, "decoded", error);
     const json_t *ladder = sp_get_member(object, "ladder", JSON_ARRAY, error);
     if (ladder)
         result->ladder = ladder_from_json(ladder, error);
@@ -164,7 +162,6 @@ json_t *sp_outcome_head_to_json(const struct sp_outcome *outcome)
 
     json_t *object = json_object();
     sp_put_text(object, "capture", outcome->capture);
-    sp_put_count(object, "position", outcome->position);
     sp_put_text(object, "sha256", outcome->sha256);
     sp_put_text(object, "error", outcome->error);
     sp_put_count(object, "frames", outcome->frames);
@@ -191,7 +188,6 @@ struct sp_outcome *sp_outcome_from_json(const json_t *object, char **error)
     *error = NULL;
     g_autofree char *capture = sp_need_text(object, "capture", error);
     struct sp_outcome *outcome = sp_outcome_new(capture);
-    outcome->position = sp_get_count(object, "position", error);
     outcome->sha256 = sp_get_text(object, "sha256", error);
     outcome->error = sp_get_text(object, "error", error);
     outcome->frames = sp_get_count(object, "frames", error);

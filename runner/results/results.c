@@ -65,7 +65,6 @@ void sp_result_free(struct sp_result *result)
     g_free(result->variant);
     g_free(result->value_kind);
     g_free(result->value);
-    g_free(result->decoded);
     if (result->ladder)
         g_array_unref(result->ladder);
     g_free(result);
@@ -177,6 +176,7 @@ void sp_run_free(struct sp_run *run)
     g_ptr_array_unref(run->outcomes);
     g_free(run->version);
     g_free(run->wireshark);
+    g_free(run->shard_set);
     free_declaration(run->profile);
     sp_comparison_free(run->baseline);
     g_free(run);

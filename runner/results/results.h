@@ -39,7 +39,6 @@ struct sp_result {
     char *variant;    /* the declared variant that was the yardstick; NULL for 3GPP */
     char *value_kind; /* the value at fault, as a KIND and hexadecimal for `sigproof decode`; both may be NULL */
     char *value;
-    char *decoded;  /* that value as a readable tree, or NULL */
     GArray *ladder; /* struct sp_step: the subscriber's messages up to a fail or warn; otherwise NULL */
 
     bool under_test; /* false for a party that the profile does not put under test; sp_result_new sets it */
@@ -90,11 +89,12 @@ struct sp_declaration {
     char *sha256;
     char *text; /* the whole file */
     char *product;
-    char *version;       /* may be NULL */
-    char *tested;        /* "AMF at 192.0.2.1" */
-    uint64_t release;    /* 0 if none is declared */
-    GPtrArray *variants; /* names */
-    GPtrArray *required; /* struct sp_check_summary *, selected or not */
+    char *version;             /* may be NULL */
+    char *tested;              /* "AMF at 192.0.2.1" */
+    bool roles[SP_ROLE_COUNT]; /* those under test */
+    uint64_t release;          /* 0 if none is declared */
+    GPtrArray *variants;       /* names */
+    GPtrArray *required;       /* struct sp_check_summary *, selected or not */
 };
 
 /* What has changed since the baseline. */
@@ -102,6 +102,10 @@ struct sp_comparison {
     char *file;
     GPtrArray *fixed;       /* sentences: its failures that are gone although their check was judged */
     GPtrArray *unexercised; /* ids of the checks that it judged and this run did not */
+};
+
+enum {
+    SP_MAX_SHARDS = 4096
 };
 
 struct sp_run {
@@ -114,6 +118,7 @@ struct sp_run {
     char *wireshark; /* the version of libwireshark; may be NULL */
     uint64_t shard;  /* from 1 to `shards`; both are 0 for a whole run */
     uint64_t shards;
+    char *shard_set;                /* a hash of the names of all the shards' captures */
     struct sp_declaration *profile; /* or NULL */
     struct sp_comparison *baseline; /* or NULL */
 };
