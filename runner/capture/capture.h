@@ -39,6 +39,8 @@ struct sp_input {
 
 /* Starts libwireshark, once in a process. On failure, sets an error message that the caller frees. */
 bool sp_capture_start(char **error);
+/* "4.0.17" */
+const char *sp_wireshark_version(void);
 
 /*
  * Delivers every message of the capture, in order. Sets the outcome's `frames`, its `error` if the capture cannot be

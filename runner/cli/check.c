@@ -1,12 +1,10 @@
 /* `sigproof check`: the main job. */
-#include <fnmatch.h>
-#include <string.h>
-
 #include "runner/cli/cli.h"
 #include "runner/cli/inputs.h"
 #include "runner/cli/reporting.h"
+#include "runner/cli/shard.h"
 #include "runner/cli/workers.h"
-#include "runner/engine/catalogue.h"
+#include "runner/engine/selection.h"
 
 enum {
     MAX_JOBS = 256
@@ -19,18 +17,15 @@ struct options {
     char *tls_keylog;
     int jobs;
     gboolean merge;
+    char *shard;
+    char *profile_path;
+    struct sp_profile *profile;
 };
 
-/* A suite's or procedure's name stands for every check under it. */
-static bool matches(const char *glob, const char *id)
-{
-    return fnmatch(glob, id, 0) == 0 || (g_str_has_prefix(id, glob) && id[strlen(glob)] == '.');
-}
-
-static bool matches_any(char *const *globs, const char *id)
+static bool matches_any(char *const *globs, const struct sp_check *check)
 {
     for (; globs && *globs; globs++)
-        if (matches(*globs, id))
+        if (sp_check_matches(check, *globs))
             return true;
     return false;
 }
@@ -40,7 +35,7 @@ static bool each_matches_a_check(char *const *globs, const GPtrArray *checks, co
 {
     for (; globs && *globs; globs++) {
         guint i = 0;
-        while (i < checks->len && !matches(*globs, ((const struct sp_check *)checks->pdata[i])->id))
+        while (i < checks->len && !sp_check_matches(checks->pdata[i], *globs))
             i++;
         if (i == checks->len) {
             sp_complain("%s \"%s\" matches no check; the nearest is %s", option, *globs, sp_nearest_check_id(*globs));
@@ -57,8 +52,8 @@ static bool select_checks(GPtrArray *checks, const struct options *options)
         return false;
     for (guint i = checks->len; i-- > 0;) {
         const struct sp_check *check = checks->pdata[i];
-        if ((options->only && !matches_any(options->only, check->id)) || matches_any(options->skip, check->id) ||
-            check->variant)
+        if ((options->only && !matches_any(options->only, check)) || matches_any(options->skip, check) ||
+            !sp_applies(check, options->profile))
             g_ptr_array_remove_index(checks, i);
     }
     return true;
@@ -82,9 +77,13 @@ static int judge_and_report(GPtrArray *paths, const GPtrArray *checks, const str
     for (guint i = 0; i < checks->len; i++)
         g_ptr_array_add(run->checks, sp_summarise(checks->pdata[i]));
 
+    run->wireshark = g_strdup(sp_wireshark_version());
+    run->profile = sp_declaration_of(options->profile);
+
     const struct sp_judging judging = {.checks = (const struct sp_check *const *)checks->pdata,
                                        .check_count = checks->len,
-                                       .list_passes = options->reports.all};
+                                       .list_passes = options->reports.all,
+                                       .profile = options->profile};
     sp_judge_all(inputs, merge ? 1 : paths->len, &judging, (unsigned)options->jobs, run);
     g_clear_pointer(&merge, sp_merge_free);
     return sp_report_run(run, &options->reports);
@@ -96,15 +95,23 @@ static int check(char **operands, int count, struct options *options)
         return sp_complain("check needs a capture, a folder of captures, or - for standard input");
     if (options->jobs < 1 || options->jobs > MAX_JOBS)
         return sp_complain("-j takes a number from 1 to %d", MAX_JOBS);
+    if (options->merge && options->shard)
+        return sp_complain("--merge makes one capture of all the files, which leaves --shard nothing to split");
+    g_autofree char *error = NULL;
+    options->profile = options->profile_path ? sp_profile_load(options->profile_path, &error) : NULL;
+    if (error)
+        return sp_complain("%s: %s", options->profile_path, error);
     g_autoptr(GPtrArray) checks = sp_catalogue();
     if (!select_checks(checks, options))
         return SP_EXIT_USAGE;
 
     struct sp_run *run = sp_run_new();
     g_autoptr(GPtrArray) paths = sp_find_captures(operands, count, &run->passed_over);
-    const int status = sp_report_prepare(&options->reports, (char *const *)paths->pdata)
-                           ? judge_and_report(paths, checks, options, run)
-                           : SP_EXIT_USAGE;
+    const bool ready = sp_report_prepare(&options->reports, (char *const *)paths->pdata) &&
+                       sp_report_spares(&options->reports, options->profile_path) &&
+                       sp_report_spares(&options->reports, options->tls_keylog) &&
+                       sp_keep_shard(options->shard, paths, run);
+    const int status = ready ? judge_and_report(paths, checks, options, run) : SP_EXIT_USAGE;
     sp_run_free(run);
     return status;
 }
@@ -116,6 +123,9 @@ int sp_check_command(int argc, char **argv)
         [SP_REPORT_ENTRY_COUNT] = {"only", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.only,
                                    "Run only the checks whose id matches; may be repeated", "GLOB"},
         {"skip", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.skip, "Leave out the checks whose id matches", "GLOB"},
+        {"profile", 0, 0, G_OPTION_ARG_FILENAME, &options.profile_path, "Judge the device that this YAML file declares",
+         "F"},
+        {"shard", 0, 0, G_OPTION_ARG_FILENAME, &options.shard, "Judge only the Ith of N shares of the captures", "I/N"},
         {"tls-keylog", 0, 0, G_OPTION_ARG_FILENAME, &options.tls_keylog, "Open TLS with this key log", "FILE"},
         {"merge", 0, 0, G_OPTION_ARG_NONE, &options.merge, "Read all the files as one capture, in time order", NULL},
         {"jobs", 'j', 0, G_OPTION_ARG_INT, &options.jobs, "Judge this many captures at once", "N"},
@@ -132,5 +142,8 @@ int sp_check_command(int argc, char **argv)
     g_strfreev(options.only);
     g_strfreev(options.skip);
     g_free(options.tls_keylog);
+    g_free(options.shard);
+    g_free(options.profile_path);
+    sp_profile_free(options.profile);
     return status;
 }

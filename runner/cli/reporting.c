@@ -121,7 +121,7 @@ static bool holds_capture(const char *path)
 }
 
 /* A new sentence on why the report cannot go where it is asked to, or NULL. */
-static char *objection_to(const struct reports *reports, size_t index, const char *baseline, char *const *inputs)
+static char *objection_to(const struct reports *reports, size_t index, const char *baseline)
 {
     const char *path = reports->each[index].path;
     for (size_t i = 0; i < index; i++) {
@@ -133,9 +133,6 @@ static char *objection_to(const struct reports *reports, size_t index, const cha
         return NULL;
     if (g_str_has_prefix(path, "--"))
         return g_strdup("that is an option; give the report's file name first");
-    for (char *const *input = inputs; *input; input++)
-        if (same_file(path, *input))
-            return g_strdup("the report would overwrite an input");
     if (baseline && same_file(path, baseline))
         return g_strdup("the report would overwrite the baseline");
     if (holds_capture(path))
@@ -143,11 +140,26 @@ static char *objection_to(const struct reports *reports, size_t index, const cha
     return sp_output_possible(path) ? NULL : g_strdup_printf("cannot be written: %s", strerror(errno));
 }
 
-bool sp_report_prepare(struct sp_report_options *options, char *const *inputs)
+bool sp_report_spares(const struct sp_report_options *options, const char *input)
 {
     const struct reports reports = asked_for(options);
+    for (size_t i = 0; input && i < reports.count; i++) {
+        if (same_file(reports.each[i].path, input)) {
+            sp_complain("%s %s: the report would overwrite an input", reports.each[i].option, reports.each[i].path);
+            return false;
+        }
+    }
+    return true;
+}
+
+bool sp_report_prepare(struct sp_report_options *options, char *const *inputs)
+{
+    for (; inputs && *inputs; inputs++)
+        if (!sp_report_spares(options, *inputs))
+            return false;
+    const struct reports reports = asked_for(options);
     for (size_t i = 0; i < reports.count; i++) {
-        g_autofree char *objection = objection_to(&reports, i, options->baseline, inputs);
+        g_autofree char *objection = objection_to(&reports, i, options->baseline);
         if (objection) {
             sp_complain("%s %s: %s", reports.each[i].option, reports.each[i].path, objection);
             return false;

@@ -26,6 +26,8 @@ void sp_report_entries(struct sp_report_options *options, GOptionEntry entries[S
  * `inputs`, which end with NULL. Complains and returns false otherwise.
  */
 bool sp_report_prepare(struct sp_report_options *options, char *const *inputs);
+/* The same for one more input, which may be NULL. */
+bool sp_report_spares(const struct sp_report_options *options, const char *input);
 
 /*
  * Complains of each capture that could not be read, writes the text summary and every report, and returns an

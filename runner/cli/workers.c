@@ -9,6 +9,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "runner/capture/sha256.h"
 #include "runner/cli/progress.h"
 #include "runner/results/json.h"
 
@@ -68,8 +69,10 @@ static _Noreturn void work(const struct crew *crew, const struct worker *worker)
     input.progress = take_progress;
     input.context = sp_progress_reading(crew->progress, worker->input);
     allow_processor_time(SP_STALL_SECONDS);
-    const struct sp_outcome *outcome = sp_judge(&input, crew->judging);
+    struct sp_outcome *outcome = sp_judge(&input, crew->judging);
     allow_processor_time(0);
+    if (crew->judging->profile && !interrupted)
+        outcome->sha256 = sp_file_sha256(input.path);
 
     FILE *answer = fdopen(worker->answer, "w");
     _exit(answer && json_dumpf(sp_outcome_to_json(outcome), answer, JSON_COMPACT) == 0 && fclose(answer) == 0 ? 0 : 1);
@@ -180,10 +183,8 @@ void sp_judge_all(const struct sp_input *inputs, size_t count, const struct sp_j
     sp_progress_free(crew.progress);
 
     run->interrupted = interrupted;
-    for (size_t i = 0; i < count && crew.outcomes[i]; i++) {
-        crew.outcomes[i]->position = i;
+    for (size_t i = 0; i < count && crew.outcomes[i]; i++)
         g_ptr_array_add(run->outcomes, crew.outcomes[i]);
-    }
     g_free(crew.outcomes);
     g_free(crew.workers);
 }

@@ -197,3 +197,8 @@ const GArray *sp_failure_ids(void)
 {
     return failure_ids;
 }
+
+const char *sp_wireshark_version(void)
+{
+    return epan_get_version();
+}

@@ -61,9 +61,8 @@ struct sp_count {
 /* One capture, judged. */
 struct sp_outcome {
     char *capture;
-    char *sha256;      /* NULL unless asked for */
-    char *error;       /* why it could not be read, or not to its end; NULL if it could */
-    uint64_t position; /* among the inputs of the whole run, of which a shard has only some */
+    char *sha256; /* only with a profile, and of a regular file; otherwise NULL */
+    char *error;  /* why it could not be read, or not to its end; NULL if it could */
     uint64_t frames;
     uint64_t subscribers;
     GArray *messages;      /* struct sp_count: how many of each protocol ("ngap", "nas") were read */

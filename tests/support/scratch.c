@@ -45,7 +45,7 @@ const char *scratch_file(const char *name, const char *contents)
 {
     const char *path = scratch_path(name);
     g_mkdir_with_parents(keep(g_path_get_dirname(path)), 0700);
-    assert_true(g_file_set_contents_full(path, contents, -1, G_FILE_SET_CONTENTS_NONE, 0600, NULL));
+    assert_true(g_file_set_contents_full(path, contents, -1, G_FILE_SET_CONTENTS_CONSISTENT, 0600, NULL));
     return path;
 }
 
