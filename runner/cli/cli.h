@@ -24,6 +24,9 @@ G_GNUC_PRINTF(1, 2) int sp_complain(const char *format, ...);
  */
 bool sp_parse_options(int *argc, char ***argv, const char *operands, const char *summary, const GOptionEntry *options);
 
+/* Whether two paths name one file, which need not exist. */
+bool sp_same_file(const char *a, const char *b);
+
 /* Each takes its own name as argv[0] and returns an enum sp_exit_status. */
 int sp_check_command(int argc, char **argv);
 int sp_trace_command(int argc, char **argv);

@@ -17,6 +17,7 @@ static const struct command {
     {"explain", sp_explain_command, "say what one check asks, and when"},
     {"decode", sp_decode_command, "print the fields of an IE or a message given in hex"},
     {"encode", sp_encode_command, "turn the JSON of decode back into hex"},
+    {"build", sp_build_command, "turn a text flow into a capture"},
 };
 
 static void print_usage(FILE *to)

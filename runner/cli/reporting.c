@@ -87,7 +87,7 @@ static bool is_standard_output(const char *path)
     return g_str_equal(path, "-") || g_str_equal(path, "/dev/stdout");
 }
 
-static bool same_file(const char *a, const char *b)
+bool sp_same_file(const char *a, const char *b)
 {
     if (g_str_equal(a, "-") || g_str_equal(b, "-"))
         return false;
@@ -126,14 +126,14 @@ static char *objection_to(const struct reports *reports, size_t index, const cha
     const char *path = reports->each[index].path;
     for (size_t i = 0; i < index; i++) {
         const struct report *other = &reports->each[i];
-        if ((is_standard_output(path) && is_standard_output(other->path)) || same_file(path, other->path))
+        if ((is_standard_output(path) && is_standard_output(other->path)) || sp_same_file(path, other->path))
             return g_strdup_printf("%s is written there too", other->option);
     }
     if (is_standard_output(path))
         return NULL;
     if (g_str_has_prefix(path, "--"))
         return g_strdup("that is an option; give the report's file name first");
-    if (baseline && same_file(path, baseline))
+    if (baseline && sp_same_file(path, baseline))
         return g_strdup("the report would overwrite the baseline");
     if (holds_capture(path))
         return g_strdup("the report would overwrite a capture; give the report's file name first");
@@ -144,7 +144,7 @@ bool sp_report_spares(const struct sp_report_options *options, const char *input
 {
     const struct reports reports = asked_for(options);
     for (size_t i = 0; input && i < reports.count; i++) {
-        if (same_file(reports.each[i].path, input)) {
+        if (sp_same_file(reports.each[i].path, input)) {
             sp_complain("%s %s: the report would overwrite an input", reports.each[i].option, reports.each[i].path);
             return false;
         }
