@@ -167,6 +167,8 @@ static void put_captures(FILE *to, const struct sp_digest *digest)
         sp_markup(to, "<tr><td><bdi>%s</bdi>", outcome->capture);
         if (outcome->sha256)
             sp_markup(to, "<br><code class='soft'>%s</code>", outcome->sha256);
+        for (guint j = 0; j < outcome->hashes->len; j++)
+            sp_markup(to, "<br><code class='soft'>%s</code>", (const char *)outcome->hashes->pdata[j]);
         if (outcome->error)
             sp_markup(to, "<br><span class='tag fail'>error</span> %s", outcome->error);
         for (guint j = 0; j < outcome->notes->len; j++)

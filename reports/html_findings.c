@@ -30,6 +30,8 @@ static void put_place(FILE *to, const struct sp_finding *finding)
               "<p><b>%s</b> <span class='soft'>in</span> <bdi>%s</bdi> <code class='filter' title='Wireshark display "
               "filter'>%s</code></p>\n",
               party, finding->outcome->capture, filter);
+    if (finding->result->evidence)
+        sp_markup(to, "<p class='soft'>Evidence: <code>%s</code></p>\n", finding->result->evidence);
 }
 
 static void put_exhibits(const struct writer *writer, const struct sp_result *result)

@@ -181,10 +181,11 @@ static void put_properties(xmlTextWriter *xml, const struct sp_digest *digest, c
 {
     const struct sp_declaration *profile = digest->run->profile;
     g_autofree char *product = profile ? sp_product_text(profile) : NULL;
+    g_autofree char *hashes = outcome && outcome->hashes->len ? sp_joined(outcome->hashes, "; ") : NULL;
     const char *const properties[][2] = {
         {"sigproof", digest->run->version},
         {"wireshark", digest->run->wireshark},
-        {"capture.sha256", outcome ? outcome->sha256 : NULL},
+        {"capture.sha256", outcome && !hashes ? outcome->sha256 : hashes},
         {"profile", profile ? profile->file : NULL},
         {"profile.sha256", profile ? profile->sha256 : NULL},
         {"product", product},

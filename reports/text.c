@@ -104,6 +104,7 @@ void sp_draw_group(GString *text, const struct sp_group *group, guint places, bo
     }
     put_place(&page, sp_finding_at(group, 0));
     end_line(&page);
+    put_field(&page, "evidence", result->evidence);
     put_repeats(&page, group, places);
 }
 

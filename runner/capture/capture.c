@@ -94,7 +94,7 @@ static bool is_echo(struct reading *reading, const struct sp_packet *packet)
     return false;
 }
 
-static void read_frame(struct reading *reading, const struct sp_frame *frame)
+static void read_frame(struct reading *reading, const struct sp_input *input, const struct sp_frame *frame)
 {
     reading->frame++;
     if (frame->has_time)
@@ -103,14 +103,14 @@ static void read_frame(struct reading *reading, const struct sp_frame *frame)
     const enum sp_unwrapped found = sp_unwrap(frame, reading->fragments, &packet);
     reading->unknown_frames += found == SP_UNWRAPPED_UNKNOWN_LINK;
     reading->cut_frames += frame->missing && !packet.user_plane;
-    if (found != SP_UNWRAPPED_PACKET)
-        return;
-    if (packet.transport == SP_OVER_SCTP) {
+    if (found == SP_UNWRAPPED_PACKET && packet.transport == SP_OVER_SCTP) {
         sp_sctp_read(reading->sctp, &packet);
-        return;
+    } else if (found == SP_UNWRAPPED_PACKET) {
+        packet.duplicate = packet.transport == SP_OVER_UDP && !packet.user_plane && is_echo(reading, &packet);
+        sp_dissection_offer(reading->dissection, &packet);
     }
-    packet.duplicate = packet.transport == SP_OVER_UDP && !packet.user_plane && is_echo(reading, &packet);
-    sp_dissection_offer(reading->dissection, &packet);
+    if (input->tap)
+        input->tap(input->tap_context, frame, &packet);
 }
 
 static void note_damage(const struct reading *reading)
@@ -138,7 +138,7 @@ static void read_frames(struct reading *reading, const struct sp_input *input)
             sp_outcome_note(reading->outcome, "Reading stopped at the highest frame number that Wireshark has.");
             break;
         }
-        read_frame(reading, &frame);
+        read_frame(reading, input, &frame);
         if (input->progress && reading->frame % FRAMES_BETWEEN_REPORTS == 0)
             input->progress(input->context, reading->frame, sp_files_fraction(files));
     }

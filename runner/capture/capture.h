@@ -4,7 +4,9 @@
 
 #include <signal.h>
 
+#include "runner/capture/frame.h"
 #include "runner/capture/merge.h"
+#include "runner/capture/packet.h"
 #include "runner/message/message.h"
 #include "runner/results/results.h"
 
@@ -35,6 +37,9 @@ struct sp_input {
     /* Called every few thousand frames. The fraction that has been read is negative for a pipe. */
     void (*progress)(void *context, uint64_t frames, double fraction);
     void *context;
+    /* Sees each frame once its messages have been delivered, with as much of its packet as was found. */
+    void (*tap)(void *context, const struct sp_frame *frame, const struct sp_packet *packet);
+    void *tap_context;
 };
 
 /* Starts libwireshark, once in a process. On failure, sets an error message that the caller frees. */

@@ -11,7 +11,7 @@ enum {
     TEXT_SIZE = 2 * DIGEST_SIZE + 1,
 };
 
-char *sp_file_sha256(const char *path)
+static char *file_sha256(const char *path)
 {
     FILE *file = !g_str_equal(path, "-") && g_file_test(path, G_FILE_TEST_IS_REGULAR) ? fopen(path, "rbe") : NULL;
     if (!file)
@@ -29,4 +29,18 @@ char *sp_file_sha256(const char *path)
     }
     fclose(file);
     return text;
+}
+
+void sp_record_sha256(const struct sp_input *input, struct sp_outcome *outcome)
+{
+    if (!input->merge) {
+        outcome->sha256 = file_sha256(input->path);
+        return;
+    }
+    for (guint i = 0; i < input->merge->paths->len; i++) {
+        const char *path = input->merge->paths->pdata[i];
+        g_autofree char *hash = file_sha256(path);
+        if (hash)
+            g_ptr_array_add(outcome->hashes, g_strconcat(hash, "  ", path, NULL));
+    }
 }

@@ -2,7 +2,9 @@
 #ifndef RUNNER_CAPTURE_SHA256_H
 #define RUNNER_CAPTURE_SHA256_H
 
-/* A new string, as sha256sum prints it. NULL for what is not a regular file, or cannot be read. */
-char *sp_file_sha256(const char *path);
+#include "runner/capture/capture.h"
+
+/* Sets the outcome's `sha256`, or for merged files its `hashes`. What is not a regular file gets none. */
+void sp_record_sha256(const struct sp_input *input, struct sp_outcome *outcome);
 
 #endif

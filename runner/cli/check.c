@@ -1,4 +1,8 @@
 /* `sigproof check`: the main job. */
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
 #include "runner/cli/cli.h"
 #include "runner/cli/inputs.h"
 #include "runner/cli/reporting.h"
@@ -18,6 +22,7 @@ struct options {
     int jobs;
     gboolean merge;
     char *shard;
+    char *evidence;
     char *profile_path;
     struct sp_profile *profile;
 };
@@ -59,6 +64,14 @@ static bool select_checks(GPtrArray *checks, const struct options *options)
     return true;
 }
 
+static bool make_evidence_folder(const char *folder)
+{
+    if (!folder || (g_mkdir_with_parents(folder, 0777) == 0 && access(folder, W_OK) == 0))
+        return true;
+    sp_complain("--evidence %s: cannot be written: %s", folder, strerror(errno));
+    return false;
+}
+
 static int judge_and_report(GPtrArray *paths, const GPtrArray *checks, const struct options *options,
                             struct sp_run *run)
 {
@@ -84,7 +97,7 @@ static int judge_and_report(GPtrArray *paths, const GPtrArray *checks, const str
                                        .check_count = checks->len,
                                        .list_passes = options->reports.all,
                                        .profile = options->profile};
-    sp_judge_all(inputs, merge ? 1 : paths->len, &judging, (unsigned)options->jobs, run);
+    sp_judge_all(inputs, merge ? 1 : paths->len, &judging, (unsigned)options->jobs, options->evidence, run);
     g_clear_pointer(&merge, sp_merge_free);
     return sp_report_run(run, &options->reports);
 }
@@ -110,7 +123,7 @@ static int check(char **operands, int count, struct options *options)
     const bool ready = sp_report_prepare(&options->reports, (char *const *)paths->pdata) &&
                        sp_report_spares(&options->reports, options->profile_path) &&
                        sp_report_spares(&options->reports, options->tls_keylog) &&
-                       sp_keep_shard(options->shard, paths, run);
+                       sp_keep_shard(options->shard, paths, run) && make_evidence_folder(options->evidence);
     const int status = ready ? judge_and_report(paths, checks, options, run) : SP_EXIT_USAGE;
     sp_run_free(run);
     return status;
@@ -125,6 +138,8 @@ int sp_check_command(int argc, char **argv)
         {"skip", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.skip, "Leave out the checks whose id matches", "GLOB"},
         {"profile", 0, 0, G_OPTION_ARG_FILENAME, &options.profile_path, "Judge the device that this YAML file declares",
          "F"},
+        {"evidence", 0, 0, G_OPTION_ARG_FILENAME, &options.evidence, "Write a small pcapng for each failure in DIR",
+         "DIR"},
         {"shard", 0, 0, G_OPTION_ARG_FILENAME, &options.shard, "Judge only the Ith of N shares of the captures", "I/N"},
         {"tls-keylog", 0, 0, G_OPTION_ARG_FILENAME, &options.tls_keylog, "Open TLS with this key log", "FILE"},
         {"merge", 0, 0, G_OPTION_ARG_NONE, &options.merge, "Read all the files as one capture, in time order", NULL},
@@ -143,6 +158,7 @@ int sp_check_command(int argc, char **argv)
     g_strfreev(options.skip);
     g_free(options.tls_keylog);
     g_free(options.shard);
+    g_free(options.evidence);
     g_free(options.profile_path);
     sp_profile_free(options.profile);
     return status;

@@ -8,11 +8,11 @@
 
 #include "codecs/hex.h"
 #include "reports/baseline.h"
-#include "reports/output.h"
 #include "reports/reports.h"
 #include "runner/cli/cli.h"
 #include "runner/describe/kind.h"
 #include "runner/describe/tree.h"
+#include "runner/results/output.h"
 
 struct report {
     const char *option;

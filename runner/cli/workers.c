@@ -11,6 +11,7 @@
 
 #include "runner/capture/sha256.h"
 #include "runner/cli/progress.h"
+#include "runner/evidence/evidence.h"
 #include "runner/results/json.h"
 
 static volatile sig_atomic_t interrupted;
@@ -24,6 +25,7 @@ struct worker {
 struct crew {
     const struct sp_input *inputs;
     const struct sp_judging *judging;
+    const char *evidence;
     struct sp_outcome **outcomes; /* by input */
     struct sp_progress *progress;
     struct worker *workers;
@@ -69,10 +71,11 @@ static _Noreturn void work(const struct crew *crew, const struct worker *worker)
     input.progress = take_progress;
     input.context = sp_progress_reading(crew->progress, worker->input);
     allow_processor_time(SP_STALL_SECONDS);
-    struct sp_outcome *outcome = sp_judge(&input, crew->judging);
+    struct sp_outcome *outcome = crew->evidence ? sp_judge_with_evidence(&input, crew->judging, crew->evidence)
+                                                : sp_judge(&input, crew->judging);
     allow_processor_time(0);
     if (crew->judging->profile && !interrupted)
-        outcome->sha256 = sp_file_sha256(input.path);
+        sp_record_sha256(&input, outcome);
 
     FILE *answer = fdopen(worker->answer, "w");
     _exit(answer && json_dumpf(sp_outcome_to_json(outcome), answer, JSON_COMPACT) == 0 && fclose(answer) == 0 ? 0 : 1);
@@ -169,10 +172,11 @@ static void supervise(struct crew *crew, size_t count)
 }
 
 void sp_judge_all(const struct sp_input *inputs, size_t count, const struct sp_judging *judging, unsigned jobs,
-                  struct sp_run *run)
+                  const char *evidence, struct sp_run *run)
 {
     struct crew crew = {.inputs = inputs,
                         .judging = judging,
+                        .evidence = evidence,
                         .outcomes = g_new0(struct sp_outcome *, count),
                         .progress = sp_progress_new(inputs, count),
                         .workers = g_new0(struct worker, jobs),

@@ -11,9 +11,9 @@ enum {
 
 /*
  * Adds an outcome to the run for each input, in their order. On SIGINT or SIGTERM it keeps what has been judged, starts
- * no more, and marks the run as interrupted.
+ * no more, and marks the run as interrupted. `evidence` is a folder for excerpts, or NULL.
  */
 void sp_judge_all(const struct sp_input *inputs, size_t count, const struct sp_judging *judging, unsigned jobs,
-                  struct sp_run *run);
+                  const char *evidence, struct sp_run *run);
 
 #endif

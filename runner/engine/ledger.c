@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "runner/capture/excerpt.h"
 #include "runner/state/history.h"
 
 struct counts {
@@ -21,14 +22,21 @@ struct sp_ledger {
     const struct sp_judging *judging;
     struct sp_outcome *outcome;
     struct counts *counts; /* by check */
-    GArray *standing;      /* in the order of `last` */
+    struct sp_excerpt_subject vouched;
+    GArray *standing; /* in the order of `last` */
 };
 
 struct sp_ledger *sp_ledger_new(const struct sp_judging *judging, struct sp_outcome *outcome)
 {
     struct sp_ledger *ledger = g_new(struct sp_ledger, 1);
-    *ledger = (struct sp_ledger){judging, outcome, g_new0(struct counts, judging->check_count),
-                                 g_array_new(FALSE, FALSE, sizeof(struct standing))};
+    *ledger = (struct sp_ledger){.judging = judging,
+                                 .outcome = outcome,
+                                 .counts = g_new0(struct counts, judging->check_count),
+                                 .standing = g_array_new(FALSE, FALSE, sizeof(struct standing))};
+    if (sp_excerpt_subject_of(outcome->capture, &ledger->vouched))
+        sp_outcome_note(outcome,
+                        "This is an excerpt that --evidence wrote. Its gaps count as loss, except for %s at frame %u.",
+                        ledger->vouched.check, ledger->vouched.frame);
     return ledger;
 }
 
@@ -136,7 +144,8 @@ static void test_proof(struct sp_ledger *ledger, const struct sp_open_case *open
     /* What looks malformed may be ciphertext, if a change of cipher went unseen. */
     if (nas && nas->clear_since && (nas->error.fault || !nas->plain.definition))
         standing.first = MIN(standing.first, nas->clear_since);
-    if (standing.first == standing.last)
+    if (standing.first == standing.last ||
+        (result->frame == ledger->vouched.frame && g_str_equal(result->check, ledger->vouched.check)))
         return;
 
     const struct sp_loss *loss = sp_loss_after(open->coverage, standing.interfaces, standing.first);

@@ -55,6 +55,7 @@ json_t *sp_result_to_json(const struct sp_result *result, const char *capture)
     sp_put_text(object, "variant", result->variant);
     sp_put_text(object, "value_kind", result->value_kind);
     sp_put_text(object, "value", result->value);
+    sp_put_text(object, "evidence", result->evidence);
     if (result->ladder)
         json_object_set_new(object, "ladder", ladder_to_json(result->ladder));
     return object;
@@ -122,6 +123,7 @@ struct sp_result *sp_result_from_json(const json_t *object, char **error)
     result->variant = sp_get_text(object, "variant", error);
     result->value_kind = sp_get_text(object, "value_kind", error);
     result->value = sp_get_text(object, "value", error);
+    result->evidence = sp_get_text(object, "evidence", error);
     const json_t *ladder = sp_get_member(object, "ladder", JSON_ARRAY, error);
     if (ladder)
         result->ladder = ladder_from_json(ladder, error);
@@ -163,6 +165,8 @@ json_t *sp_outcome_head_to_json(const struct sp_outcome *outcome)
     json_t *object = json_object();
     sp_put_text(object, "capture", outcome->capture);
     sp_put_text(object, "sha256", outcome->sha256);
+    if (outcome->hashes->len)
+        sp_put_texts(object, "merged_sha256", outcome->hashes);
     sp_put_text(object, "error", outcome->error);
     sp_put_count(object, "frames", outcome->frames);
     sp_put_count(object, "subscribers", outcome->subscribers);
@@ -189,6 +193,7 @@ struct sp_outcome *sp_outcome_from_json(const json_t *object, char **error)
     g_autofree char *capture = sp_need_text(object, "capture", error);
     struct sp_outcome *outcome = sp_outcome_new(capture);
     outcome->sha256 = sp_get_text(object, "sha256", error);
+    sp_get_texts(object, "merged_sha256", outcome->hashes, error);
     outcome->error = sp_get_text(object, "error", error);
     outcome->frames = sp_get_count(object, "frames", error);
     outcome->subscribers = sp_get_count(object, "subscribers", error);

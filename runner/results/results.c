@@ -65,6 +65,7 @@ void sp_result_free(struct sp_result *result)
     g_free(result->variant);
     g_free(result->value_kind);
     g_free(result->value);
+    g_free(result->evidence);
     if (result->ladder)
         g_array_unref(result->ladder);
     g_free(result);
@@ -76,6 +77,7 @@ struct sp_outcome *sp_outcome_new(const char *capture)
     outcome->capture = g_strdup(capture);
     outcome->messages = array_of(sizeof(struct sp_count), clear_count);
     outcome->interfaces = g_ptr_array_new_with_free_func(g_free);
+    outcome->hashes = g_ptr_array_new_with_free_func(g_free);
     outcome->notes = g_ptr_array_new_with_free_func(g_free);
     outcome->tallies = array_of(sizeof(struct sp_tally), clear_tally);
     outcome->results = g_ptr_array_new_with_free_func((GDestroyNotify)sp_result_free);
@@ -86,6 +88,7 @@ void sp_outcome_free(struct sp_outcome *outcome)
 {
     g_free(outcome->capture);
     g_free(outcome->sha256);
+    g_ptr_array_unref(outcome->hashes);
     g_free(outcome->error);
     g_array_unref(outcome->messages);
     g_ptr_array_unref(outcome->interfaces);

@@ -41,6 +41,7 @@ struct sp_result {
     char *value;
     GArray *ladder; /* struct sp_step: the subscriber's messages up to a fail or warn; otherwise NULL */
 
+    char *evidence;  /* the path of its excerpt, or NULL */
     bool under_test; /* false for a party that the profile does not put under test; sp_result_new sets it */
     bool known;      /* a failure that the baseline has too */
 };
@@ -61,8 +62,9 @@ struct sp_count {
 /* One capture, judged. */
 struct sp_outcome {
     char *capture;
-    char *sha256; /* only with a profile, and of a regular file; otherwise NULL */
-    char *error;  /* why it could not be read, or not to its end; NULL if it could */
+    char *sha256;      /* only with a profile, and of a regular file; otherwise NULL */
+    GPtrArray *hashes; /* of merged files, in its place: lines as sha256sum prints them */
+    char *error;       /* why it could not be read, or not to its end; NULL if it could */
     uint64_t frames;
     uint64_t subscribers;
     GArray *messages;      /* struct sp_count: how many of each protocol ("ngap", "nas") were read */

@@ -1,4 +1,4 @@
-#include "reports/output.h"
+#include "runner/results/output.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -84,6 +84,13 @@ bool sp_output_close(struct sp_output *output)
     return whole;
 }
 
+void sp_output_abandon(struct sp_output *output)
+{
+    if (output->stream != stdout)
+        fclose(output->stream);
+    release(output, true);
+}
+
 bool sp_output_possible(const char *path)
 {
     if (g_str_equal(path, "-"))
@@ -93,7 +100,6 @@ bool sp_output_possible(const char *path)
     struct sp_output output = {0};
     if (!open_draft(&output, path))
         return false;
-    fclose(output.stream);
-    release(&output, true);
+    sp_output_abandon(&output);
     return true;
 }
