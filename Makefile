@@ -4,7 +4,7 @@ BUILD ?= build
 CFLAGS ?= -O2 -g
 
 PACKAGES := build-essential pkg-config libpcap-dev libwireshark-dev libwiretap-dev libglib2.0-dev libxml2-dev \
-	libjansson-dev libyaml-dev libgcrypt20-dev libcmocka-dev
+	libjansson-dev libyaml-dev libgcrypt20-dev libcmocka-dev tshark
 LIBRARIES := wireshark libpcap glib-2.0 libxml-2.0 jansson yaml-0.1 libgcrypt
 
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla
