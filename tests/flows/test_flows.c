@@ -1,4 +1,5 @@
-/* Builds and judges every flow in fixtures/flows/. FLOWS=text runs those whose PATH:VARIANT has it; SHOW=1 tells all. */
+/* Builds and judges every flow in fixtures/flows/. FLOWS=text runs those whose PATH:VARIANT has it; SHOW=1 tells all.
+ */
 #include "runner/engine/catalogue.h"
 #include "tests/support/flows.h"
 #include "tests/support/test.h"
@@ -87,7 +88,8 @@ static bool is_surprise(const struct sp_timeline *timeline, const struct sp_resu
 {
     bool expected = result->verdict != SP_FAIL && result->verdict != SP_WARN;
     for (guint i = 0; i < timeline->expectations->len; i++)
-        expected |= !expects_none(timeline->expectations->pdata[i]) && matches(timeline->expectations->pdata[i], result);
+        expected |=
+            !expects_none(timeline->expectations->pdata[i]) && matches(timeline->expectations->pdata[i], result);
     return !expected;
 }
 
@@ -196,7 +198,9 @@ static bool judge_damaged(const struct flow_name *flow, enum damage damage, guin
 
 static bool can_be_inconclusive(const struct coverage *coverage)
 {
-    enum { LAST_LINES = 12 };
+    enum {
+        LAST_LINES = 12
+    };
     for (guint i = 0; i < coverage->flows->len && !coverage->inconclusive; i++)
         judge_damaged(coverage->flows->pdata[i], CIPHER, 0);
     for (guint back = 0; back < LAST_LINES; back++)

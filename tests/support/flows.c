@@ -1,5 +1,7 @@
 #include "tests/support/flows.h"
 
+#include <stdio.h>
+
 #include "runner/engine/catalogue.h"
 #include "runner/engine/judge.h"
 #include "runner/engine/selection.h"
@@ -86,8 +88,8 @@ const char *flow_capture(struct sp_timeline *timeline, const char *name)
         return NULL;
     const char *path = scratch_path(name);
     remove(path); /* some file systems flush a file that is truncated and written again */
-    assert_true(g_file_set_contents_full(path, (const char *)capture->data, capture->len, G_FILE_SET_CONTENTS_NONE, 0600,
-                                         NULL));
+    assert_true(g_file_set_contents_full(path, (const char *)capture->data, capture->len, G_FILE_SET_CONTENTS_NONE,
+                                         0600, NULL));
     return path;
 }
 

@@ -24,8 +24,9 @@ struct tshark_batch {
 
 char *tshark_fields(const char *capture, const char *filter, const char *const *fields)
 {
-    const char *const start[] = {"tshark", "-n", "-r",   capture, "-o", "nas-5gs.null_decipher:TRUE", "-o", "sctp.checksum:CRC-32C",
-                                 "-Y",     filter, "-T", "fields"};
+    const char *const start[] = {
+        "tshark", "-n",   "-r", capture, "-o", "nas-5gs.null_decipher:TRUE", "-o", "sctp.checksum:CRC-32C",
+        "-Y",     filter, "-T", "fields"};
     g_autoptr(GPtrArray) arguments = g_ptr_array_new();
     for (size_t i = 0; i < G_N_ELEMENTS(start); i++)
         g_ptr_array_add(arguments, (void *)start[i]);
@@ -39,8 +40,8 @@ char *tshark_fields(const char *capture, const char *filter, const char *const *
     char *out = NULL;
     g_autofree char *err = NULL;
     int status = 0;
-    if (!g_spawn_sync(NULL, (char **)arguments->pdata, environment, G_SPAWN_SEARCH_PATH, NULL, NULL, &out, &err, &status,
-                      NULL))
+    if (!g_spawn_sync(NULL, (char **)arguments->pdata, environment, G_SPAWN_SEARCH_PATH, NULL, NULL, &out, &err,
+                      &status, NULL))
         fail_msg("tshark could not be started; `make setup` installs it");
     if (status != 0)
         fail_msg("tshark: %s", err);
@@ -105,7 +106,7 @@ void tshark_batch_add(struct tshark_batch *batch, const char *title, const struc
     }
     uint32_t frame = 0;
     for (size_t at = FILE_HEADER; at < length; at += RECORD_HEADER + word_at(octets + at + 8)) {
-        if (link_type == SP_LINK_ETHERNET)
+        if (link_type == SP_FLOW_ETHERNET)
             renumber(octets + at + RECORD_HEADER, batch->flows);
         g_ptr_array_add(pile->frames, origin_of(title, timeline, ++frame));
     }
