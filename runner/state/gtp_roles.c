@@ -209,6 +209,15 @@ struct sp_subscriber *sp_place_gtpv2(struct sp_network *network, struct sp_messa
     return owner ? owner : owner_on(network, path, message);
 }
 
+/* An anchor is named on S11 and N26 before its own messages are seen, as after a move from 5GS. */
+static void bind_anchor(struct sp_network *network, struct sp_subscriber *ue, const struct sp_fteid *anchor)
+{
+    if (anchor->teid && anchor->at.ipv4.length)
+        sp_bind(network, ue, teid_key(SP_FTEID_S5_PGW, &anchor->at.ipv4, anchor->teid));
+    if (anchor->teid && anchor->at.ipv6.length)
+        sp_bind(network, ue, teid_key(SP_FTEID_S5_PGW, &anchor->at.ipv6, anchor->teid));
+}
+
 void sp_bind_teids(struct sp_network *network, struct sp_subscriber *ue, const struct sp_message *message)
 {
     const struct sp_gtpv2 *gtp = message->gtpv2;
@@ -218,6 +227,10 @@ void sp_bind_teids(struct sp_network *network, struct sp_subscriber *ue, const s
     const struct sp_address *source = &message->source.address;
     if (gtp->teid)
         sp_bind(network, ue, teid_key(path->receiver, &message->destination.address, gtp->teid));
+    if (gtp->type == SP_GTP_CREATE_SESSION_REQUEST)
+        bind_anchor(network, ue, &gtp->body.anchor);
+    for (size_t i = 0; path == &amf_to_mme && i < gtp->pdn_count; i++)
+        bind_anchor(network, ue, &gtp->pdns[i].anchor);
 
     const struct sp_fteid *own = path == &pgw_to_sgw && !gtp->sender.present ? &gtp->body.anchor : &gtp->sender;
     if (!own->present || !own->teid)
