@@ -39,17 +39,39 @@ const struct sp_check sp_initial_cleartext_ies = {
     .judge = judge_cleartext,
 };
 
+struct container {
+    struct sp_path path;
+    bool readable;
+};
+
 static void judge_container(struct sp_case *c, const struct sp_message *message)
 {
     const struct sp_nas *nas = message->nas;
     const struct sp_ciphering *ciphering = sp_ciphering_of(c->ue, SP_5GS);
     /* A modem logs the container before it ciphers it. */
-    if (nas->nesting != SP_OUTERMOST || !message->ap || !sp_nas_find(&nas->plain, SP_IE_NAS_MESSAGE_CONTAINER) ||
-        !ciphering->frame || ciphering->algorithm == 0)
+    if (nas->nesting != SP_OUTERMOST || !message->ap || !sp_nas_find(&nas->plain, SP_IE_NAS_MESSAGE_CONTAINER))
         return;
-    sp_cite(c, ciphering->frame);
-    sp_require(c, !nas->whole || !nas->whole->unciphered, "the container in the clear, although 5G-EA%u was selected",
-               ciphering->algorithm);
+    if (ciphering->frame && ciphering->algorithm != 0) {
+        sp_cite(c, ciphering->frame);
+        sp_require(c, !nas->whole || !nas->whole->unciphered,
+                   "the container in the clear, although 5G-EA%u was selected", ciphering->algorithm);
+    } else if (!ciphering->frame) {
+        /* Under a real cipher the 5G-GUTI is hidden too, so the command is seldom known to be this UE's. */
+        const struct container container = {sp_path_of(message), nas->whole != NULL};
+        sp_await(c, SP_REQUEST_TIME, &container, sizeof container);
+    }
+}
+
+static void follow_container(struct sp_case *c, const struct sp_message *message)
+{
+    const struct container *container = c->memo;
+    const struct sp_nas *nas = message->nas;
+    if (!nas || nas->direction != SP_DOWNLINK || !sp_on_path(container->path, message))
+        return;
+    /* The first answer shows the cipher of the context in use, unless it starts another. */
+    if (nas->hidden && nas->pdu.body.length && nas->pdu.body.data[0] != nas->octets.data[0])
+        sp_require(c, !container->readable, "the container in the clear, although the AMF's answer is ciphered");
+    sp_dismiss(c);
 }
 
 const struct sp_check sp_initial_container_ciphered = {
@@ -64,4 +86,5 @@ const struct sp_check sp_initial_container_ciphered = {
     .needs = {SP_N2},
     .on = {ON_INITIAL_MESSAGES},
     .judge = judge_container,
+    .follow = follow_container,
 };
