@@ -10,6 +10,7 @@ struct coverage {
     bool passed;
     bool breached;
     bool inconclusive;
+    bool spans_frames; /* some breach rests on more than one message */
     GPtrArray *flows; /* struct flow_name *: those that expect something of it */
 };
 
@@ -40,6 +41,8 @@ static void note_inconclusives(const struct sp_outcome *outcome)
         const struct sp_result *result = outcome->results->pdata[i];
         if (result->verdict == SP_INCONCLUSIVE)
             coverage_of(sp_check_by_id(result->check))->inconclusive = true;
+        else if (result->verdict != SP_PASS && result->frames->len > 1)
+            coverage_of(sp_check_by_id(result->check))->spans_frames = true;
     }
 }
 
@@ -211,12 +214,13 @@ static bool can_be_inconclusive(const struct coverage *coverage)
     return coverage->inconclusive;
 }
 
-static bool waits_or_reads_nas(const struct sp_check *check)
+/* A check that judges one readable message by itself has nothing to be unsure of. */
+static bool waits_or_relates_nas(const struct sp_check *check)
 {
     uint32_t needs = 0;
     for (size_t i = 0; i < SP_MAX_NEEDS; i++)
         needs |= check->needs[i];
-    return check->follow || needs & (SP_N1 | SP_EPS_NAS);
+    return check->follow || (needs & (SP_N1 | SP_EPS_NAS) && coverage_of(check)->spans_frames);
 }
 
 static void every_check_has_its_flows(void **state)
@@ -226,7 +230,7 @@ static void every_check_has_its_flows(void **state)
     for (guint i = 0; i < checks->len; i++) {
         const struct sp_check *check = checks->pdata[i];
         const struct coverage *coverage = coverage_of(check);
-        const bool unsure = !waits_or_reads_nas(check) || can_be_inconclusive(coverage);
+        const bool unsure = !waits_or_relates_nas(check) || can_be_inconclusive(coverage);
         if (coverage->passed && coverage->breached && unsure)
             continue;
         print_error("%s has no flow for:%s%s%s\n", check->id, coverage->passed ? "" : " pass",
