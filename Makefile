@@ -110,5 +110,5 @@ clean: ## remove what was built
 	rm -rf $(BUILD)
 
 # Targets that belong to one folder: fuzzers, benchmarks, packaging.
-include $(call files,codecs runner fixtures reports tests docs,*.mk)
+include $(call files,codecs runner fixtures reports tests docs packaging,*.mk)
 -include $(shell find $(BUILD) -path $(BUILD)/sanitize -prune -o -name '*.d' -print 2>/dev/null)

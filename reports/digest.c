@@ -251,8 +251,7 @@ char *sp_grounds_text(const struct sp_digest *digest)
         judged += sp_judged(counts) > 0;
     }
     if (failed)
-        return g_strdup_printf("%" PRIu64 " of the %" PRIu64 " check%s judged failed", failed, judged,
-                               sp_plural(judged));
+        return g_strdup_printf("%" PRIu64 " check%s failed, of %" PRIu64 " judged", failed, sp_plural(failed), judged);
     if (run->interrupted)
         return g_strdup("the run was interrupted");
     if (digest->unreadable)

@@ -17,6 +17,11 @@ enum {
     ARROW_SIZE = 7,
 };
 
+enum {
+    LEAD_IN = 6,
+    MOST_STEPS = 1000,
+};
+
 struct arrow {
     enum sp_role from;
     enum sp_role to;
@@ -59,9 +64,9 @@ static void make_room(int lanes[SP_ROLE_COUNT], struct arrow arrow)
 }
 
 /* Returns the diagram's width. */
-static int place_lanes(const GArray *ladder, int lanes[SP_ROLE_COUNT])
+static int place_lanes(const GArray *ladder, guint first, int lanes[SP_ROLE_COUNT])
 {
-    for (guint i = 0; i < ladder->len; i++) {
+    for (guint i = first; i < ladder->len; i++) {
         const struct row row = row_of(&g_array_index(ladder, struct sp_step, i));
         lanes[row.captured.from] = lanes[row.captured.to] = 1;
         lanes[SP_UE] |= row.relayed.label != NULL;
@@ -70,7 +75,7 @@ static int place_lanes(const GArray *ladder, int lanes[SP_ROLE_COUNT])
     for (enum sp_role role = 0; role < SP_ROLE_COUNT; role++)
         if (lanes[role])
             lanes[role] = FIRST_LANE + NARROWEST_GAP * count++;
-    for (guint i = 0; i < ladder->len; i++) {
+    for (guint i = first; i < ladder->len; i++) {
         const struct row row = row_of(&g_array_index(ladder, struct sp_step, i));
         make_room(lanes, row.captured);
         make_room(lanes, row.relayed);
@@ -101,14 +106,25 @@ static const char *emphasis(const struct sp_result *result, uint32_t frame)
     return "";
 }
 
+/* A few steps before the earliest evidence. */
+static guint first_step(const struct sp_result *result)
+{
+    const GArray *ladder = result->ladder;
+    guint cited = ladder->len - MIN(ladder->len, MOST_STEPS);
+    while (cited < ladder->len - 1 && !*emphasis(result, g_array_index(ladder, struct sp_step, cited).frame))
+        cited++;
+    return cited - MIN(cited, LEAD_IN);
+}
+
 void sp_markup_ladder(FILE *to, const struct sp_result *result)
 {
     const GArray *ladder = result->ladder;
     if (!ladder || !ladder->len)
         return;
     int lanes[SP_ROLE_COUNT] = {0};
-    const int width = place_lanes(ladder, lanes);
-    const int height = HEAD_HEIGHT + (int)MIN(ladder->len, G_MAXINT16) * ROW_HEIGHT + 4;
+    const guint first = first_step(result);
+    const int width = place_lanes(ladder, first, lanes);
+    const int height = HEAD_HEIGHT + (int)(ladder->len - first) * ROW_HEIGHT + 4;
     sp_markup(to,
               "<figure><svg role='img' aria-label='The messages up to frame %u' width='%d' viewBox='0 0 %d %d'>"
               "<text class='margin' x='%d' y='15'>frame</text><text class='margin' x='%d' y='15'>seconds</text>",
@@ -120,10 +136,10 @@ void sp_markup_ladder(FILE *to, const struct sp_result *result)
                 "<text class='party' x='%d' y='15'>%s</text><line class='lifeline' x1='%d' x2='%d' y1='%d' y2='%d'/>",
                 lanes[role], sp_role_title(role), lanes[role], lanes[role], HEAD_HEIGHT - 2, height);
 
-    for (guint i = 0; i < MIN(ladder->len, G_MAXINT16); i++) {
+    for (guint i = first; i < ladder->len; i++) {
         const struct sp_step *step = &g_array_index(ladder, struct sp_step, i);
         const struct row row = row_of(step);
-        const int top = HEAD_HEIGHT + (int)i * ROW_HEIGHT;
+        const int top = HEAD_HEIGHT + (int)(i - first) * ROW_HEIGHT;
         const int y = top + ROW_HEIGHT - 5;
         char seconds[G_ASCII_DTOSTR_BUF_SIZE];
         g_ascii_formatd(seconds, sizeof seconds, "%.3f", (double)step->time / 1e9);

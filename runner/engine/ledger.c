@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "codecs/hex.h"
 #include "runner/capture/excerpt.h"
 #include "runner/state/history.h"
 
@@ -68,6 +69,16 @@ static int by_number(const void *a, const void *b)
     return (*(const uint32_t *)a > *(const uint32_t *)b) - (*(const uint32_t *)a < *(const uint32_t *)b);
 }
 
+/* Where the check has shown no value of its own. */
+static void show_message(struct sp_result *result, const struct sp_nas *nas)
+{
+    const size_t size = 2 * nas->plain.octets.length + 1;
+    if (nas->hidden || size == 1)
+        return;
+    result->value_kind = g_strdup(nas->system == SP_5GS ? "nas-5gs" : "nas-eps");
+    result->value = sp_hex_encode(nas->plain.octets, g_malloc(size), size);
+}
+
 static struct sp_result *result_of(const struct sp_open_case *open, enum sp_role role, const struct sp_address *address)
 {
     const struct sp_check *check = open->visible.check;
@@ -88,6 +99,8 @@ static struct sp_result *result_of(const struct sp_open_case *open, enum sp_role
     if (open->verdict >= SP_WARN) {
         result->value_kind = g_strdup(open->value_kind);
         result->value = g_strdup(open->value);
+        if (!open->value && open->in_hand && open->in_hand->nas)
+            show_message(result, open->in_hand->nas);
         result->ladder = sp_history_ladder(open->visible.ue);
     }
     return result;

@@ -193,7 +193,7 @@ static void a_profile_brings_a_conclusion(void **state)
         const char *conclusion;
     } cases[] = {
         {SP_PASS, 0, "Example 1.0 (UE): conforms; 2 checks were judged"},
-        {SP_FAIL, 1, "does not conform; 1 of the 2 checks judged failed"},
+        {SP_FAIL, 1, "does not conform; 1 check failed, of 2 judged"},
         {SP_INCONCLUSIVE, 3, "incomplete; 1 required check was never judged"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
