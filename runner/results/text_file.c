@@ -7,6 +7,8 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "codecs/text.h"
+
 char *sp_read_file(const char *path, size_t limit, size_t *length, char **error)
 {
     FILE *file = g_str_equal(path, "-") ? stdin : fopen(path, "rb");
@@ -33,17 +35,14 @@ char *sp_read_file(const char *path, size_t limit, size_t *length, char **error)
 
 char *sp_decode_text(const char *bytes, size_t length, char **error)
 {
-    g_autofree char *converted = NULL;
-    if (length >= 2 && (memcmp(bytes, "\xff\xfe", 2) == 0 || memcmp(bytes, "\xfe\xff", 2) == 0)) {
-        converted = g_convert(bytes, (gssize)length, "UTF-8", "UTF-16", NULL, &length, NULL);
-        if (!converted) {
-            *error = g_strdup("it starts as UTF-16 but is not valid UTF-16; save it as UTF-8");
-            return NULL;
-        }
-        bytes = converted;
-    } else if (length >= 3 && memcmp(bytes, "\xef\xbb\xbf", 3) == 0) {
-        bytes += 3;
-        length -= 3;
+    g_autofree uint8_t *converted = g_malloc(2 * length + 1);
+    struct sp_writer text = sp_writer_of(converted, 2 * length, &(struct sp_error){0});
+    if (sp_text_decode((struct sp_octets){(const uint8_t *)bytes, length}, &text)) {
+        bytes = (const char *)converted;
+        length = text.length;
+    } else if (length >= 2 && (memcmp(bytes, "\xff\xfe", 2) == 0 || memcmp(bytes, "\xfe\xff", 2) == 0)) {
+        *error = g_strdup("it starts as UTF-16 but is not valid UTF-16; save it as UTF-8");
+        return NULL;
     }
     const char *end = NULL;
     if (g_utf8_validate_len(bytes, length, &end))

@@ -5,7 +5,7 @@
 #include <stddef.h>
 
 /*
- * The file as a new string of UTF-8, from UTF-8 or, where a byte-order mark says so, UTF-16. "-" is standard input.
+ * The file as a new string of UTF-8, with LF line ends, from UTF-8 or UTF-16. "-" is standard input.
  * NULL, with an error that the caller frees, if it cannot be read, is not such text, or has more than `limit` bytes.
  */
 char *sp_read_text_file(const char *path, size_t limit, char **error);
