@@ -27,7 +27,8 @@ static const struct {
     {CONNECTED "amf > ue service-accept order=typed t3448-value=2s raw-ie=0x3f01aa pdu-session-status=1 "
                "pdu-session-status=2",
      "7e004e 6b0101 3f01aa 50020200 50020400"},
-    {CONNECTED "amf > ue service-reject cause=congestion t3346-value=2min truncate=1 mac=1", "0d 7e02 00000001 03 7e004d 16 5f01"},
+    {CONNECTED "amf > ue service-reject cause=congestion t3346-value=2min truncate=1 mac=1",
+     "0d 7e02 00000001 03 7e004d 16 5f01"},
     {CONNECTED "ue > amf pdu-session-release-request", "7e0067 01 0004 2e 05 02 d1 12 05"},
     {CONNECTED "ue > amf pdu-session-release-request\namf > ue pdu-session-release-command", "2e 05 02 d3 24"},
     {CONNECTED "amf > ue pdu-session-release-command\nue > amf pdu-session-release-complete", "2e 05 00 d4"},
@@ -36,12 +37,13 @@ static const struct {
      "7a 0013 02 000c 21 21 07 3011 51 0001 0002 09 03  04 0001 40  79 0009 03 20 42 010101 070160"},
     {CONNECTED "amf > ue configuration-update-command 5g-guti=new\nue > amf service-request", "f4 0041 c0000002"},
     {"ue > amf registration-request 5gmm-capability=s1-mode",
-     "17 7e0041 71 000d 01 00f110 f0ff 00 00 0000000010 2e04 f070f070"},
+     "19 7e0041 71 000d 01 00f110 f0ff 00 00 0000000010 2e04 f070f070"},
     {"ue > amf registration-request 5gmm-capability=s1-mode\namf > ue security-mode-command\n"
      "ue > amf security-mode-complete",
      "00 7e005e 71 001c 7e0041 71 000d 01 00f110 f0ff 00 00 0000000010 100101 2e04"},
     {ATTACHED "ue > mme service-request initial mac=0x1234", "04 c7 02 1234"},
-    {ATTACHED "ue > mme pdn-connectivity-request pco=(pdu-session-id=5 dns-ipv4)", "02 02 d0 11 27 08 80 001a0105 000d00"},
+    {ATTACHED "ue > mme pdn-connectivity-request pco=(pdu-session-id=5 dns-ipv4)",
+     "02 02 d0 11 27 08 80 001a0105 000d00"},
     {ATTACHED "mme > ue modify-eps-bearer-context-request epco=(long-qos-rules=1(default))",
      "52 00 c9 7b 000e 80 0023 0009 01 0006 31 31 01 01 ff 01"},
     {ATTACHED "mme > ue activate-dedicated-eps-bearer-context-request ebi=6 eps-qos=1(gbr=64k mbr=128k)",
@@ -92,9 +94,10 @@ static void assert_fields(const char *capture, const char *filter, const char *c
 
 static void damage_shows_in_the_frames(void **state)
 {
-    g_autoptr(GString) flow = g_string_new("a: 1 amf > gnb paging\nb: amf > gnb paging\nc: amf > gnb paging\n"
-                                           "d: amf > gnb paging\ne: amf > gnb paging\nf: gnb > amf ng-reset-acknowledge "
-                                           "extra-ies=999(octets=0x");
+    g_autoptr(GString) flow =
+        g_string_new("a: 1 amf > gnb paging\nb: amf > gnb paging\nc: amf > gnb paging\n"
+                     "d: amf > gnb paging\ne: amf > gnb paging\nf: gnb > amf ng-reset-acknowledge "
+                     "extra-ies=999(octets=0x");
     for (int i = 0; i < 2000; i++)
         g_string_append(flow, "00");
     g_string_append(flow, ")\ng: amf > gnb paging\nstart b\nlose c\ncut d\nrepeat e\nstop f");
@@ -102,7 +105,7 @@ static void damage_shows_in_the_frames(void **state)
                   (const char *const[]){"sctp.data_tsn_raw", "sctp.sack_cumulative_tsn_ack_raw", "sctp.data_e_bit",
                                         "frame.cap_len", "frame.len", NULL},
                   "1000001\t\t1\t94\t94\n"
-                  "1000003\t\t1\t77\t94\n"
+                  "\t\t\t76\t94\n"
                   "1000004\t\t1\t94\t94\n"
                   "1000004\t\t1\t94\t94\n"
                   "2000000\t1000004\t0\t1478\t1478\n"

@@ -11,7 +11,7 @@ struct coverage {
     bool breached;
     bool inconclusive;
     bool spans_frames; /* some breach rests on more than one message */
-    GPtrArray *flows; /* struct flow_name *: those that expect something of it */
+    GPtrArray *flows;  /* struct flow_name *: those that expect something of it */
 };
 
 static GPtrArray *flows;

@@ -159,7 +159,8 @@ static void variants_change_the_timeline(void **state)
                                                      "3.71 gnb > amf ng-reset-acknowledge");
     assert_same_capture(variant_of(flow, "bare"),
                         "1 amf > gnb paging drx=32\n2 amf > gnb initial-context-setup-request");
-    assert_refused(variant_of(flow, "furthr"), "variants.flow: there is no variant \"furthr\"; the nearest is \"further\"");
+    assert_refused(variant_of(flow, "furthr"),
+                   "variants.flow: there is no variant \"furthr\"; the nearest is \"further\"");
 }
 
 static void includes_take_values_and_prefixes(void **state)
