@@ -49,7 +49,7 @@ AFTER_SETUP := $(filter setup,$(MAKECMDGOALS))
 # The codecs get no library's flags: they build against libc alone.
 $(BUILD)/codecs/%.o: codecs/%.c | $(AFTER_SETUP)
 	@mkdir -p $(@D)
-	$(CC) -std=c11 -fPIC $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+	$(CC) -std=c11 -fPIC -fno-semantic-interposition $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
 $(BUILD)/tests/%.o: tests/%.c | $(AFTER_SETUP)
 	@mkdir -p $(@D)

@@ -17,10 +17,7 @@ static const char additions_field[] = "extension additions";
 
 static size_t bits_for(uint64_t value)
 {
-    size_t count = 0;
-    for (; value; value >>= 1)
-        count++;
-    return count;
+    return value ? 64 - (size_t)__builtin_clzll(value) : 0;
 }
 
 static size_t unsigned_octets_for(uint64_t value)
@@ -56,8 +53,13 @@ struct sp_bits sp_bits_of(struct sp_octets octets)
 uint64_t sp_bits_value(struct sp_bits bits, size_t index, size_t count)
 {
     uint64_t value = 0;
-    for (size_t at = bits.first + index; count > 0; count--, at++)
-        value = value << 1 | ((unsigned)bits.data[at / 8] >> (7 - at % 8) & 1U);
+    for (size_t at = bits.first + index; count > 0;) {
+        const size_t left_in_octet = 8 - at % 8;
+        const size_t taken = count < left_in_octet ? count : left_in_octet;
+        value = value << taken | ((unsigned)bits.data[at / 8] >> (left_in_octet - taken) & ((1U << taken) - 1));
+        at += taken;
+        count -= taken;
+    }
     return value;
 }
 
@@ -327,6 +329,13 @@ struct sp_bits sp_per_read_view(struct sp_per_reader *reader, size_t count, cons
 
 uint64_t sp_per_read_bits(struct sp_per_reader *reader, size_t count, const char *field)
 {
+    /* Most fields lie within one octet. */
+    const size_t used = reader->at % 8;
+    if (count > 0 && used + count <= 8 && count <= sp_per_left(reader)) {
+        const unsigned octet = reader->origin[reader->at / 8];
+        reader->at += count;
+        return (octet & 0xffU >> used) >> (8 - used - count);
+    }
     const struct sp_bits bits = sp_per_read_view(reader, count, field);
     return sp_bits_value(bits, 0, bits.count);
 }
@@ -339,7 +348,7 @@ bool sp_per_read_bit(struct sp_per_reader *reader, const char *field)
 static void read_padding(struct sp_per_reader *reader, size_t count)
 {
     const size_t at = reader->at;
-    if (sp_per_read_bits(reader, count, "padding") != 0)
+    if (count && sp_per_read_bits(reader, count, "padding") != 0)
         sp_raise(reader->error, SP_BAD_VALUE, "padding", at / 8);
 }
 

@@ -30,6 +30,7 @@ struct sp_sink {
 struct sp_input {
     const char *path;       /* "-" is standard input */
     const char *tls_keylog; /* or NULL */
+    bool no_shortcut;       /* libwireshark reads every NGAP and S1AP message, for comparison */
 
     /* Each of these may be NULL. */
     struct sp_merge *merge;            /* files to read in place of `path` */

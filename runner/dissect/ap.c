@@ -3,21 +3,28 @@
 
 #include "codecs/ap_pdu.h"
 
-/* What is known of each link: a GByteArray of these bits. */
+/* What is known of each link. */
 enum {
     OURS = 1 << 0,
     CORE_ON_SIDE_0 = 1 << 1,
     CORE_ON_SIDE_1 = 1 << 2,
 };
 
-void *sp_ap_open(G_GNUC_UNUSED const struct sp_input *input)
+struct state {
+    GArray *links;
+    bool no_shortcut;
+};
+
+void *sp_ap_open(const struct sp_input *input)
 {
-    return g_array_new(false, true, sizeof(uint8_t));
+    const struct state state = {g_array_new(false, true, sizeof(uint8_t)), input->no_shortcut};
+    return g_memdup2(&state, sizeof state);
 }
 
 void sp_ap_close(void *state, G_GNUC_UNUSED struct sp_outcome *outcome)
 {
-    g_array_unref(state);
+    g_array_unref(((struct state *)state)->links);
+    g_free(state);
 }
 
 static bool has_signature(const struct sp_ap_protocol *protocol, struct sp_octets octets)
@@ -76,7 +83,7 @@ static enum sp_ap_initiator sender_of(const struct sp_ap_protocol *protocol, con
 
 bool sp_ap_take(const struct sp_ap_protocol *protocol, void *state, const struct sp_packet *packet)
 {
-    GArray *links = state;
+    GArray *links = ((struct state *)state)->links;
     if (!is_ours(protocol, packet, packet->link < links->len ? g_array_index(links, uint8_t, packet->link) : 0))
         return false;
     if (packet->link >= links->len)
@@ -88,6 +95,7 @@ bool sp_ap_take(const struct sp_ap_protocol *protocol, void *state, const struct
     struct sp_ap_reading reading = {
         .packet = packet,
         .protocol = protocol,
+        .try_shortcut = !((struct state *)state)->no_shortcut && protocol->name(code),
         .ap.system = protocol->system,
         .ap.message = code,
         .ap.direction = sender == SP_FROM_CORE ? SP_DOWNLINK : SP_UPLINK,

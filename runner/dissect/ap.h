@@ -112,6 +112,7 @@ struct sp_ap_protocol {
     uint16_t port;
     uint16_t non_delivery; /* the message that returns a downlink NAS PDU */
     const char *(*name)(uint16_t message);
+    const struct sp_shape *const *shapes;
     struct sp_ap_signature signatures[6];
     enum sp_handover_type handover_types[8];
     uint8_t initiators[UINT8_MAX + 1];      /* enum sp_ap_initiator, by procedure code */
@@ -122,6 +123,7 @@ struct sp_ap_protocol {
 struct sp_ap_reading {
     const struct sp_packet *packet;
     const struct sp_ap_protocol *protocol;
+    bool try_shortcut;
     struct sp_ap ap;
     uint16_t *ie_ids;
     struct sp_ap_item *items;
@@ -140,7 +142,7 @@ bool sp_ap_take(const struct sp_ap_protocol *protocol, void *state, const struct
 bool sp_ap_read_pdu(struct sp_ap_reading *reading, struct sp_octets pdu);
 void sp_ap_read_list(struct sp_ap_reading *reading, const struct sp_field *list, enum sp_listing listing);
 /* Does nothing unless the field is a cause. */
-void sp_ap_read_cause(const struct sp_field *field, struct sp_ap_cause *cause);
+void sp_ap_read_cause(const struct sp_ap_reading *reading, const struct sp_field *field, struct sp_ap_cause *cause);
 void sp_ap_carry(struct sp_ap_reading *reading, struct sp_octets nas, int16_t item);
 /* The leading bits of a bit or octet string. */
 uint32_t sp_ap_bits(const struct sp_field *field, size_t count);

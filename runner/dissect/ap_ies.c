@@ -1,6 +1,6 @@
 /* From the tree of an NGAP or S1AP message to struct sp_ap. */
 #include "codecs/ap_pdu.h"
-#include "runner/dissect/ap.h"
+#include "runner/dissect/ap_shortcut.h"
 
 uint32_t sp_ap_bits(const struct sp_field *field, size_t count)
 {
@@ -8,11 +8,11 @@ uint32_t sp_ap_bits(const struct sp_field *field, size_t count)
                                                       : 0;
 }
 
-void sp_ap_read_cause(const struct sp_field *field, struct sp_ap_cause *cause)
+void sp_ap_read_cause(const struct sp_ap_reading *reading, const struct sp_field *field, struct sp_ap_cause *cause)
 {
     if (field->id < SP_AP_CAUSE_RADIO_NETWORK || field->id > SP_AP_CAUSE_MISC)
         return;
-    const char *name = sp_field_label(field);
+    const char *name = sp_field_label(reading->protocol->extractor, field);
     cause->group = (enum sp_cause_group)(SP_CAUSE_RADIO_NETWORK + field->id - SP_AP_CAUSE_RADIO_NETWORK);
     cause->value = (uint8_t)MIN(field->number, UINT8_MAX);
     cause->name = name ? name : "unknown";
@@ -173,7 +173,7 @@ static void read_ie(struct sp_ap_reading *reading, enum sp_ap_meaning meaning, c
             sp_ap_carry(reading, value->octets, -1);
         break;
     case SP_MEANS_CAUSE:
-        sp_ap_read_cause(value, &ap->cause);
+        sp_ap_read_cause(reading, value, &ap->cause);
         break;
     case SP_MEANS_IDENTITY:
         read_identity(ap, ie);
@@ -205,7 +205,9 @@ bool sp_ap_read_pdu(struct sp_ap_reading *reading, struct sp_octets pdu)
 {
     const struct sp_packet *packet = reading->packet;
     const struct sp_ap_protocol *protocol = reading->protocol;
-    const struct sp_tree tree = sp_dissect(packet, protocol->extractor, protocol->dissector, pdu);
+    struct sp_tree tree = {.root = reading->try_shortcut ? sp_ap_shortcut(packet, protocol, pdu) : NULL};
+    if (!tree.root)
+        tree = sp_dissect(packet, protocol->extractor, protocol->dissector, pdu);
 
     size_t counts[SP_AP_FIELD_COUNT] = {0};
     for (const struct sp_field *field = tree.root; (field = sp_field_step(tree.root, field));)

@@ -27,7 +27,8 @@ static void read_qos(struct sp_ap_qos *qos, uint64_t field, uint64_t number)
     }
 }
 
-static void read_flows(struct sp_ap_item *item, struct sp_ap_flow *flows, const struct sp_field *list)
+static void read_flows(const struct sp_ap_reading *reading, struct sp_ap_item *item, struct sp_ap_flow *flows,
+                       const struct sp_field *list)
 {
     const enum sp_listing of_tunnel = item->listing == SP_SUCCEEDED ? SP_SUCCEEDED : SP_MENTIONED;
     const enum sp_listing listing =
@@ -41,7 +42,7 @@ static void read_flows(struct sp_ap_item *item, struct sp_ap_flow *flows, const 
             flow->ebi = (uint8_t)field->number;
         } else if (flow) {
             read_qos(&flow->qos, field->id, field->number);
-            sp_ap_read_cause(field, &flow->cause);
+            sp_ap_read_cause(reading, field, &flow->cause);
         }
     }
 }
@@ -105,9 +106,9 @@ static void read_item_field(struct walk *walk, const struct sp_field *field)
         break;
     default:
         if (field->id >= SP_AP_FLOWS_TO_SET_UP)
-            read_flows(item, walk->flows, field);
+            read_flows(walk->reading, item, walk->flows, field);
         read_qos(&item->qos, field->id, field->number);
-        sp_ap_read_cause(field, &item->cause);
+        sp_ap_read_cause(walk->reading, field, &item->cause);
     }
 }
 

@@ -66,7 +66,6 @@ struct sp_field {
     const struct sp_field *parent;
     const struct sp_field *child;
     const struct sp_field *next;
-    int wireshark_id;
 };
 
 struct sp_tree {
@@ -93,7 +92,7 @@ uint64_t sp_field_number(const struct sp_field *top, uint16_t id, uint64_t absen
 /* How many fields with this id are below `top`. */
 size_t sp_field_count(const struct sp_field *top, uint16_t id);
 /* Wireshark's name for the value of an enumeration, a string constant; or NULL. */
-const char *sp_field_label(const struct sp_field *field);
+const char *sp_field_label(const struct sp_extractor *extractor, const struct sp_field *field);
 
 bool sp_has_port(const struct sp_packet *packet, uint16_t port);
 /* Whether it is an exported PDU for this dissector. */

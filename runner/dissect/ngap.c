@@ -1,5 +1,5 @@
 /* NGAP, TS 38.413 */
-#include "runner/dissect/ap.h"
+#include "runner/dissect/ap_shortcut.h"
 #include "runner/dissect/extractors.h"
 
 static const char *const fields[SP_AP_FIELD_COUNT] = {
@@ -95,6 +95,7 @@ const struct sp_ap_protocol sp_ngap = {
     .port = 38412,
     .non_delivery = SP_NGAP_NAS_NON_DELIVERY_INDICATION,
     .name = sp_ngap_message_name,
+    .shapes = sp_ngap_shapes,
     .signatures =
         {
             {-1, {10, 85}},

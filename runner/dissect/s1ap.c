@@ -1,5 +1,5 @@
 /* S1AP, TS 36.413 */
-#include "runner/dissect/ap.h"
+#include "runner/dissect/ap_shortcut.h"
 #include "runner/dissect/extractors.h"
 
 static const char *const fields[SP_AP_FIELD_COUNT] = {
@@ -72,6 +72,7 @@ const struct sp_ap_protocol sp_s1ap = {
     .port = 36412,
     .non_delivery = SP_S1AP_NAS_NON_DELIVERY_INDICATION,
     .name = sp_s1ap_message_name,
+    .shapes = sp_s1ap_shapes,
     .signatures =
         {
             {-1, {0, 8}},

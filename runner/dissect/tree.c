@@ -282,7 +282,6 @@ static const struct sp_field **copy_children(struct copy *copy, const proto_node
         struct sp_field *field = sp_packet_alloc(copy->packet, 1, sizeof *field);
         field->id = index;
         field->parent = parent;
-        field->wireshark_id = id;
         copy_value(copy, child->finfo, field);
         copy_children(copy, child, field, &field->child);
         *tail = field;
@@ -366,10 +365,10 @@ struct sp_octets sp_find_ip(wtap_rec *record, const uint8_t *octets)
     return found;
 }
 
-const char *sp_field_label(const struct sp_field *field)
+const char *sp_field_label(const struct sp_extractor *extractor, const struct sp_field *field)
 {
-    const header_field_info *definition =
-        field && field->id ? proto_registrar_get_nth((guint)field->wireshark_id) : NULL;
+    const int id = field ? sp_binding_of(extractor)->first_ids[field->id] : 0;
+    const header_field_info *definition = id ? proto_registrar_get_nth((guint)id) : NULL;
     const int other_tables = BASE_RANGE_STRING | BASE_VAL64_STRING | BASE_UNIT_STRING;
     if (!definition || !definition->strings || definition->type < FT_UINT8 || definition->type > FT_UINT32 ||
         (definition->display & other_tables) || FIELD_DISPLAY(definition->display) == BASE_CUSTOM)

@@ -116,9 +116,12 @@ static bool bind_fields(struct sp_binding *binding, char **error)
 {
     const struct sp_extractor *extractor = binding->extractor;
     g_autoptr(GArray) indexes = g_array_new(false, false, sizeof(uint16_t));
+    binding->first_ids = g_new0(int, extractor->field_count);
     for (uint16_t index = 1; index < extractor->field_count; index++) {
         if (extractor->fields[index] && !sp_resolve_names(extractor->fields[index], binding->ids))
             return lacks(error, "field", extractor->fields[index]);
+        if (indexes->len < binding->ids->len)
+            binding->first_ids[index] = g_array_index(binding->ids, int, indexes->len);
         while (indexes->len < binding->ids->len)
             g_array_append_val(indexes, index);
     }

@@ -20,6 +20,7 @@ struct sp_binding {
     const struct sp_extractor *extractor;
     uint16_t *index_of; /* by Wireshark's field id: the index in the extractor's `fields`, or 0 */
     size_t id_limit;    /* the length of that */
+    int *first_ids;     /* by that index: the first of its ids, or 0 */
     GArray *ids;        /* int: the fields to prime */
     GArray *muted;      /* int: protocols */
 };
