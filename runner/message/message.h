@@ -117,6 +117,7 @@ struct sp_message {
     /* Added by the runner. */
     const struct sp_connection *connection; /* the UE-associated N2 or S1 connection that it travelled on, or NULL */
     enum sp_access access;
+    bool access_guessed; /* nothing has yet shown whether the node on N2 is a gNB, so `access` is 3GPP by default */
     const struct sp_nas *first_nas; /* all NAS messages in it, nested ones too, linked by `next` */
     const struct sp_nas *nas;
 };

@@ -69,7 +69,9 @@ static struct node *node_for(struct sp_network *network, const struct sp_message
         node->by_core_id = g_hash_table_new(NULL, NULL);
         g_hash_table_insert(nodes, node_key(message), node);
     }
-    if (message->ap->non_3gpp)
+    const struct sp_ap *ap = message->ap;
+    node->ran.access_known |= ap->system == SP_EPS || ap->non_3gpp || ap->has_tai || ap->tai_count;
+    if (ap->non_3gpp)
         node->ran.access = SP_ACCESS_NON_3GPP;
     return node;
 }
@@ -283,6 +285,7 @@ struct sp_subscriber *sp_identify_ap(struct sp_network *network, struct sp_messa
     const struct sp_ap *ap = message->ap;
     struct node *node = node_for(network, message);
     message->access = node->ran.access;
+    message->access_guessed = !node->ran.access_known;
     if (message->access == SP_ACCESS_NON_3GPP)
         *(message->from == SP_GNB ? &message->from : &message->to) = SP_N3IWF;
 

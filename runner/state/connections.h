@@ -40,6 +40,7 @@ struct sp_connection {
 struct sp_ran_node {
     uint32_t link;
     enum sp_system system;
+    bool access_known;
     enum sp_access access;
     uint32_t setup_frame; /* of the message that listed its TAIs, or 0 */
     GArray *tais;         /* struct sp_tai */

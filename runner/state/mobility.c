@@ -132,7 +132,8 @@ static void take_area(struct sp_registration *registration, const struct sp_mess
 static void take_assignments(struct sp_network *network, struct sp_subscriber *ue, struct sp_mobility *mobility,
                              const struct sp_message *message)
 {
-    take_area(&mobility->on[message->access], message);
+    if (!message->access_guessed)
+        take_area(&mobility->on[message->access], message);
     mobility->area_bound |= sp_nas_ie(message->nas, SP_IE_SERVICE_AREA_LIST) ||
                             sp_nas_ie(message->nas, SP_IE_LADN_INFORMATION) ||
                             sp_nas_ie(message->nas, SP_IE_EXTENDED_LADN_INFORMATION);
@@ -160,6 +161,8 @@ static void take_accept(struct sp_mobility *mobility, const struct sp_message *m
 {
     const struct sp_nas *nas = message->nas;
     struct sp_registration *registration = &mobility->on[message->access];
+    if (message->access_guessed)
+        return;
     if (!registration->request_frame)
         registration->kind = SP_REGISTRATION_NOT_SEEN;
     set_state(registration, SP_REGISTERED, message->frame);

@@ -79,7 +79,7 @@ static void track(struct sp_network *network, struct sp_subscriber *ue, const st
     const struct sp_nas *nas = message->nas;
     if (sp_ap_effect_of(message->event) == SP_AP_PAGING)
         take_page(ue, message);
-    else if (nas && nas->plain.type == SP_5GMM_NOTIFICATION)
+    else if (nas && nas->plain.type == SP_5GMM_NOTIFICATION && !message->access_guessed)
         take_notification(ue, message);
     else if (nas && nas->direction == SP_UPLINK && ue->parts[SP_PART_PAGING])
         take_answer(ue->parts[SP_PART_PAGING], message);

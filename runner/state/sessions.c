@@ -62,7 +62,8 @@ static void start_over(struct sp_session *session)
 /* N11 carries 5GSM too, but says nothing of the access in NAS. */
 static void set_access(struct sp_session *session, const struct sp_message *message)
 {
-    if (message->interface == SP_N11 || (session->access_known && session->access == message->access))
+    if (message->interface == SP_N11 || message->access_guessed ||
+        (session->access_known && session->access == message->access))
         return;
     session->access_known = true;
     session->access = message->access;
@@ -262,7 +263,7 @@ static void track_5gmm(struct sp_subscriber *ue, const struct sp_message *messag
     }
 
     uint16_t status;
-    if (sp_nas_bitmap(nas, SP_IE_PDU_SESSION_STATUS, &status)) {
+    if (!message->access_guessed && sp_nas_bitmap(nas, SP_IE_PDU_SESSION_STATUS, &status)) {
         end_sessions(ue, message->access, status, message->frame);
         if (nas->direction == SP_DOWNLINK)
             confirm_sessions(ue, status, message);

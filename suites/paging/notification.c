@@ -16,6 +16,8 @@ static void judge_access_type(struct sp_case *c, const struct sp_message *notifi
     const int octet = sp_nas_octet(notification->nas, SP_IE_ACCESS_TYPE);
     if (octet < 0)
         return;
+    if (notification->access_guessed)
+        sp_inconclusive(c, "the capture starts too late to show whether this node is a gNB or an N3IWF");
     const bool over_3gpp = notification->access == SP_ACCESS_3GPP;
     sp_require(c, (octet & 3) == (over_3gpp ? ABOUT_NON_3GPP : ABOUT_3GPP), "access type %d, sent over %s access",
                octet & 3, sp_access_name(notification->access));
@@ -91,7 +93,8 @@ static void expire_answer(struct sp_case *c)
 static void judge_answer(struct sp_case *c, const struct sp_message *notification)
 {
     /* The specification gives the UE no duty for one that names its own access. */
-    if ((sp_nas_octet(notification->nas, SP_IE_ACCESS_TYPE) & 3) == (notification->access == SP_ACCESS_3GPP ? 2 : 1))
+    if (!notification->access_guessed &&
+        (sp_nas_octet(notification->nas, SP_IE_ACCESS_TYPE) & 3) == (notification->access == SP_ACCESS_3GPP ? 2 : 1))
         await_answer(c, notification);
 }
 

@@ -1,0 +1,3 @@
+.PHONY: docs
+docs: $(BUILD)/sigproof ## write docs/checks.md from the checks
+	$< list --markdown > docs/checks.md
