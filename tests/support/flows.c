@@ -5,6 +5,7 @@
 #include "runner/engine/catalogue.h"
 #include "runner/engine/judge.h"
 #include "runner/engine/selection.h"
+#include "runner/evidence/evidence.h"
 #include "tests/support/scratch.h"
 #include "tests/support/test.h"
 
@@ -105,6 +106,11 @@ const char *capture_of(const char *name, const char *text)
 
 struct sp_outcome *flow_judge(const struct sp_timeline *timeline, const char *capture)
 {
+    return flow_judge_with_evidence(timeline, capture, NULL);
+}
+
+struct sp_outcome *flow_judge_with_evidence(const struct sp_timeline *timeline, const char *capture, const char *folder)
+{
     g_autofree char *error = NULL;
     if (!sp_capture_start(&error))
         fail_msg("%s", error);
@@ -118,11 +124,12 @@ struct sp_outcome *flow_judge(const struct sp_timeline *timeline, const char *ca
         if (!sp_applies(checks->pdata[i], profile))
             g_ptr_array_remove_index(checks, i);
 
-    struct sp_outcome *outcome = sp_judge(&(struct sp_input){.path = capture},
-                                          &(struct sp_judging){.checks = (const struct sp_check *const *)checks->pdata,
-                                                               .check_count = checks->len,
-                                                               .list_passes = true,
-                                                               .profile = profile});
+    const struct sp_input input = {.path = capture};
+    const struct sp_judging judging = {.checks = (const struct sp_check *const *)checks->pdata,
+                                       .check_count = checks->len,
+                                       .list_passes = true,
+                                       .profile = profile};
+    struct sp_outcome *outcome = folder ? sp_judge_with_evidence(&input, &judging, folder) : sp_judge(&input, &judging);
     sp_profile_free(profile);
     return outcome;
 }

@@ -26,6 +26,9 @@ const char *capture_of(const char *name, const char *text);
 
 /* Judges the timeline's capture, listing passes too. NULL after an error in its pool. Free with sp_outcome_free. */
 struct sp_outcome *flow_judge(const struct sp_timeline *timeline, const char *capture);
+/* The same, with excerpts written in the folder unless that is NULL. */
+struct sp_outcome *flow_judge_with_evidence(const struct sp_timeline *timeline, const char *capture,
+                                            const char *folder);
 /* Builds and judges a flow written in the test. An error fails the test. */
 struct sp_outcome *outcome_of(const char *text);
 
