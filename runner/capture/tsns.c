@@ -16,6 +16,7 @@ struct sp_recent_tsn {
 struct gap {
     uint32_t first;
     uint32_t count;
+    uint32_t after; /* the frame after which they were first sent */
 };
 
 uint32_t sp_digest(struct sp_octets octets)
@@ -65,15 +66,17 @@ static void add_gap(struct sp_tsns *tsns, struct gap gap)
     g_array_append_val(tsns->gaps, gap);
 }
 
-static bool fill_gap(struct sp_tsns *tsns, uint32_t tsn)
+/* The chunk belonged anywhere from the start of its gap to this frame. */
+static bool fill_gap(struct sp_tsns *tsns, uint32_t tsn, uint32_t frame, struct sp_loss *loss)
 {
     for (guint i = tsns->gaps ? tsns->gaps->len : 0; i-- > 0;) {
         const struct gap gap = g_array_index(tsns->gaps, struct gap, i);
         if (tsn - gap.first >= gap.count)
             continue;
         g_array_remove_index(tsns->gaps, i);
-        add_gap(tsns, (struct gap){gap.first, tsn - gap.first});
-        add_gap(tsns, (struct gap){tsn + 1, gap.count - (tsn - gap.first) - 1});
+        add_gap(tsns, (struct gap){gap.first, tsn - gap.first, gap.after});
+        add_gap(tsns, (struct gap){tsn + 1, gap.count - (tsn - gap.first) - 1, gap.after});
+        *loss = (struct sp_loss){.after = gap.after, .before = frame};
         tsns->lost -= tsns->lost > 0;
         return true;
     }
@@ -86,7 +89,7 @@ static void skip_to(struct sp_tsns *tsns, uint32_t tsn, uint32_t frame, struct s
     const int32_t count = sp_tsn_distance(tsn, tsns->highest);
     if (count <= 0)
         return;
-    add_gap(tsns, (struct gap){tsns->highest + 1, (uint32_t)count});
+    add_gap(tsns, (struct gap){tsns->highest + 1, (uint32_t)count, tsns->frame});
     tsns->lost += count < FAR ? (uint32_t)count : 1;
     tsns->highest = tsn;
     *loss = (struct sp_loss){.after = tsns->frame, .before = frame};
@@ -123,9 +126,10 @@ bool sp_tsn_sent(struct sp_tsns *tsns, uint32_t tsn, uint32_t digest, uint32_t f
             tsns->lowest = tsn - (distance > 0 ? 2 * FAR : 0);
     } else if (sp_tsn_distance(tsn, tsns->lowest) < 0) {
         /* Sent before the capture began, and again now. */
-        add_gap(tsns, (struct gap){tsn + 1, tsns->lowest - tsn - 1});
+        add_gap(tsns, (struct gap){tsn + 1, tsns->lowest - tsn - 1, 0});
+        *loss = (struct sp_loss){.after = 0, .before = frame};
         tsns->lowest = tsn;
-    } else if (!fill_gap(tsns, tsn)) {
+    } else if (!fill_gap(tsns, tsn, frame, loss)) {
         return false;
     }
     tsns->recent[tsn % RECENT] = (struct sp_recent_tsn){tsn, digest};

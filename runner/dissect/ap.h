@@ -113,7 +113,7 @@ struct sp_ap_protocol {
     uint16_t non_delivery; /* the message that returns a downlink NAS PDU */
     const char *(*name)(uint16_t message);
     const struct sp_shape *const *shapes;
-    struct sp_ap_signature signatures[6];
+    struct sp_ap_signature signatures[8];
     enum sp_handover_type handover_types[8];
     uint8_t initiators[UINT8_MAX + 1];      /* enum sp_ap_initiator, by procedure code */
     uint8_t meanings[SP_AP_MEANINGFUL_IES]; /* enum sp_ap_meaning, by IE id */

@@ -103,6 +103,8 @@ const struct sp_ap_protocol sp_ngap = {
             {SP_NGAP_NG_SETUP_REQUEST, {27, 102}},
             {SP_NGAP_NG_SETUP_REQUEST, {96, 80}},
             {SP_NGAP_PAGING, {115, 103}},
+            {SP_NGAP_HANDOVER_REQUEST, {10, 101}},
+            {SP_NGAP_PATH_SWITCH_REQUEST, {85, 100}},
             {SP_NGAP_UE_CONTEXT_RELEASE_COMMAND, {114, 15}},
         },
     .handover_types = {SP_HANDOVER_WITHIN_SYSTEM, SP_HANDOVER_5GS_TO_EPS, SP_HANDOVER_EPS_TO_5GS},

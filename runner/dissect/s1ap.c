@@ -80,6 +80,8 @@ const struct sp_ap_protocol sp_s1ap = {
             {SP_S1AP_S1_SETUP_REQUEST, {59, 64}},
             {SP_S1AP_S1_SETUP_REQUEST, {105, 87}},
             {SP_S1AP_PAGING, {80, 43}},
+            {SP_S1AP_HANDOVER_REQUEST, {0, 104}},
+            {SP_S1AP_PATH_SWITCH_REQUEST, {8, 88}},
             {SP_S1AP_UE_CONTEXT_RELEASE_COMMAND, {99, 2}},
         },
     .handover_types = {[0] = SP_HANDOVER_WITHIN_SYSTEM, [5] = SP_HANDOVER_EPS_TO_5GS, [6] = SP_HANDOVER_5GS_TO_EPS},

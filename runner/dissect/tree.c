@@ -345,7 +345,6 @@ struct sp_octets sp_find_ip(wtap_rec *record, const uint8_t *octets)
 {
     sp_session_begin();
     unbind();
-    session.tainted = true;
     g_autoptr(GArray) transports = g_array_new(false, false, sizeof(int));
     sp_resolve_names("tcp|udp|sctp", transports);
     set_decoding(transports, false);

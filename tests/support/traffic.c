@@ -1,15 +1,10 @@
 #include "tests/support/traffic.h"
 
-#include <glib/gstdio.h>
-#include <stdlib.h>
-#include <unistd.h>
-
 #include "runner/capture/source.h"
+#include "tests/support/scratch.h"
 #include "tests/support/test.h"
 
 static GPtrArray *kept;
-static GPtrArray *files;
-static char *folder;
 
 static void *keep(void *block)
 {
@@ -106,22 +101,11 @@ struct sp_octets data_chunk(uint8_t flags, uint32_t tsn, uint16_t stream, uint32
     return padded(join(hexf("00%02x %04zx %08x %04x 0000 %08x", flags, data.length + 16, tsn, stream, ppid), data));
 }
 
-static void remove_files(void)
-{
-    for (guint i = 0; i < files->len; i++)
-        g_remove(files->pdata[i]);
-    g_rmdir(folder);
-}
-
 const char *write_file(const char *name, struct sp_octets contents)
 {
-    if (!folder) {
-        folder = g_dir_make_tmp("sigproof-XXXXXX", NULL);
-        files = g_ptr_array_new();
-        atexit(remove_files);
-    }
-    char *path = g_strdup_printf("%s/%u-%s", folder, files->len, name);
-    g_ptr_array_add(files, path);
+    static unsigned count;
+    g_autofree char *numbered = g_strdup_printf("%u-%s", count++, name);
+    const char *path = scratch_path(numbered);
     assert_true(g_file_set_contents_full(path, contents.length ? (const char *)contents.data : "",
                                          (gssize)contents.length, G_FILE_SET_CONTENTS_NONE, 0600, NULL));
     return path;
