@@ -16,6 +16,8 @@ enum sp_part_id {
     SP_PART_EMM,
     SP_PART_SESSIONS,
     SP_PART_BEARERS,
+    SP_PART_QOS, /* before the transactions, which it reads as they were */
+    SP_PART_TRANSACTIONS,
     SP_PART_PAGING,
     SP_PART_SM_CONTEXTS,
     SP_PART_UDM,

@@ -12,8 +12,10 @@
 #include "runner/state/nrf.h"
 #include "runner/state/paging.h"
 #include "runner/state/pdn.h"
+#include "runner/state/qos.h"
 #include "runner/state/sessions.h"
 #include "runner/state/subscription.h"
+#include "runner/state/transactions.h"
 #include "runner/state/udm.h"
 
 // clang-format off
@@ -25,6 +27,8 @@ const struct sp_part *const sp_parts[SP_PART_COUNT] = {
     [SP_PART_EMM] = &sp_emm_part,
     [SP_PART_SESSIONS] = &sp_sessions_part,
     [SP_PART_BEARERS] = &sp_bearers_part,
+    [SP_PART_QOS] = &sp_qos_part,
+    [SP_PART_TRANSACTIONS] = &sp_transactions_part,
     [SP_PART_PAGING] = &sp_paging_part,
     [SP_PART_SM_CONTEXTS] = &sp_sm_contexts_part,
     [SP_PART_UDM] = &sp_udm_part,
