@@ -119,7 +119,13 @@ static GPtrArray *lacking_needs(const struct sp_check_summary *check, const stru
 char *sp_lacking_text(const struct sp_check_summary *check, const struct sp_outcome *outcome)
 {
     g_autoptr(GPtrArray) lacking = lacking_needs(check, outcome);
-    return lacking->len ? sp_joined(lacking, " and ") : NULL;
+    GString *text = g_string_new(NULL);
+    for (guint i = 0; i < lacking->len; i++) {
+        const char *need = lacking->pdata[i];
+        const bool enclosed = lacking->len > 1 && strstr(need, " or ");
+        g_string_append_printf(text, enclosed ? "%s(%s)" : "%s%s", i ? " and " : "", need);
+    }
+    return g_string_free(text, lacking->len == 0);
 }
 
 /* Counts the check under what the capture nearest to its needs still lacks. */

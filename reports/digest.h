@@ -59,7 +59,7 @@ char *sp_reading_text(const struct sp_digest *digest);
 char *sp_product_text(const struct sp_declaration *profile);
 /* Why the conclusion is what it is: "2 checks failed". */
 char *sp_grounds_text(const struct sp_digest *digest);
-/* What a check needs that one capture lacks, "S11 or S5 and N26", or NULL. */
+/* What a check needs that one capture lacks, "(S11 or S5) and N26", or NULL. */
 char *sp_lacking_text(const struct sp_check_summary *check, const struct sp_outcome *outcome);
 
 #endif

@@ -16,6 +16,21 @@ int sp_complain(const char *format, ...)
     return SP_EXIT_USAGE;
 }
 
+/* GLib would read -j4 as -j and -4, so it becomes --jobs=4. */
+static void spell_out_short_options(int argc, char **argv, const GOptionEntry *options)
+{
+    for (int i = 1; i < argc && !g_str_equal(argv[i], "--"); i++) {
+        if (argv[i][0] != '-' || strlen(argv[i]) <= 2)
+            continue;
+        for (const GOptionEntry *option = options; option && option->long_name; option++) {
+            if (option->short_name == argv[i][1] && option->arg != G_OPTION_ARG_NONE) {
+                g_autofree char *spelt = g_strconcat("--", option->long_name, "=", argv[i] + 2, NULL);
+                argv[i] = (char *)g_intern_string(spelt);
+            }
+        }
+    }
+}
+
 bool sp_parse_options(int *argc, char ***argv, const char *operands, const char *summary, const GOptionEntry *options)
 {
     g_autofree char *name = g_strconcat("sigproof ", (*argv)[0], NULL);
@@ -26,6 +41,7 @@ bool sp_parse_options(int *argc, char ***argv, const char *operands, const char 
     if (options)
         g_option_context_add_main_entries(context, options, NULL);
 
+    spell_out_short_options(*argc, *argv, options);
     g_autoptr(GError) error = NULL;
     if (!g_option_context_parse(context, argc, argv, &error)) {
         sp_complain("%s (see `%s --help`)", error->message, name);

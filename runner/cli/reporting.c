@@ -40,7 +40,10 @@ static char *describe(const char *kind_name, const char *hex)
     const struct sp_octets octets = {buffer, writer.length};
     json_t *value = sp_kind_decode(kind, octets, &error);
     if (value) {
-        sp_print_tree(stream, value);
+        /* A NAS message is shown from inside its protection, so "plain" would say nothing of how it was sent. */
+        const bool bare = g_strcmp0(json_string_value(json_object_get(value, "security_header")), "plain") == 0;
+        json_t *message = bare ? json_object_get(value, "message") : NULL;
+        sp_print_tree(stream, message ? message : value);
     } else {
         fprintf(stream, "malformed at offset %zu: %s %s\n", error.offset, error.field, sp_fault_text(error.fault));
         sp_print_caret(stream, octets, error.offset);

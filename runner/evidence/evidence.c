@@ -10,13 +10,17 @@
 #include "runner/results/text.h"
 
 enum {
-    PIECES_SOUGHT = 64, /* frames back from the one that ends a message */
+    PIECES_SOUGHT = 64,   /* frames back from the one that ends a message */
+    RECENT_MESSAGES = 64, /* of the subscriber, before the first that is cited */
+    MORE_MESSAGES = 512,
     NAME_KEPT = 80,
 };
 
 /* Each is tried in turn, on top of those before it, until the excerpt gives the failure. */
 enum reach {
-    OWN_PAST,    /* the subscriber's messages up to the failure, and the RAN's last set-up before it */
+    RECENT_PAST, /* the subscriber's last messages up to the failure, and the RAN's last set-up before it */
+    LONGER_PAST,
+    WHOLE_PAST,
     SURROUNDING, /* its later ones, recent ones that concern nobody (DNS, NRF), and the last on each interface */
     CONNECTIONS, /* all TCP, because HPACK and TLS depend on every earlier segment */
     EVERYTHING,  /* all signalling */
@@ -32,6 +36,7 @@ struct job {
 struct choice {
     const struct sp_result *result;
     guint judged; /* indexes in the spool */
+    guint first_cited;
     guint last_cited;
     GHashTable *subscribers;
     bool *kept;
@@ -77,6 +82,7 @@ static void start_choice(const struct job *job, struct choice *choice)
         if (!is_cited(result, origin))
             continue;
         choice->kept[i] = true;
+        choice->first_cited = MIN(choice->first_cited, i);
         choice->last_cited = i;
         if (origin.frame == result->frame && (!result->file || g_str_equal(result->file, origin.path)))
             choice->judged = i;
@@ -97,12 +103,14 @@ static bool is_among_first(GHashTable *counts, uint32_t kind, guint most)
     return count < most;
 }
 
-static void keep_messages(const struct job *job, struct choice *choice, bool surrounding)
+static void keep_messages(const struct job *job, struct choice *choice, enum reach reach)
 {
     enum {
         RECENT = 4
     };
     g_autoptr(GHashTable) counts = g_hash_table_new(NULL, NULL);
+    const bool surrounding = reach == SURROUNDING;
+    guint earlier_wanted = reach == RECENT_PAST ? RECENT_MESSAGES : reach == LONGER_PAST ? MORE_MESSAGES : G_MAXUINT;
     uint32_t heard = 0;
     for (guint i = job->spool->messages->len; i-- > 0;) {
         const struct sp_spooled_message *message = message_at(job, i);
@@ -111,8 +119,10 @@ static void keep_messages(const struct job *job, struct choice *choice, bool sur
         heard |= message->interface;
         if (message->subscriber) {
             const guint subscriber = sp_spool_subscriber(job->spool, message->subscriber);
-            keep = keep ||
-                   ((past || surrounding) && g_hash_table_contains(choice->subscribers, GUINT_TO_POINTER(subscriber)));
+            const bool wanted = (past || surrounding) && earlier_wanted &&
+                                g_hash_table_contains(choice->subscribers, GUINT_TO_POINTER(subscriber));
+            earlier_wanted -= wanted && message->frame < choice->first_cited;
+            keep = keep || wanted;
         } else if (past && (surrounding || message->interface & (SP_N2 | SP_S1))) {
             keep = is_among_first(counts, message->kind, surrounding ? RECENT : 1) || keep;
         }
@@ -139,7 +149,7 @@ static void keep_pieces(const struct job *job, bool *kept)
 static void widen(const struct job *job, struct choice *choice, enum reach reach)
 {
     if (reach <= SURROUNDING) {
-        keep_messages(job, choice, reach == SURROUNDING);
+        keep_messages(job, choice, reach);
         keep_pieces(job, choice->kept);
         return;
     }
@@ -192,7 +202,8 @@ static int write_excerpt(const struct job *job, const struct choice *choice, con
     return sp_output_close(&output) ? 0 : errno;
 }
 
-static bool gives_the_failure(const struct job *job, const struct choice *choice, const char *path)
+/* Part of a subscriber's past will do only if it still shows who that is. */
+static bool gives_the_failure(const struct job *job, const struct choice *choice, const char *path, enum reach reach)
 {
     struct sp_input input = *job->input;
     input.path = path;
@@ -204,7 +215,8 @@ static bool gives_the_failure(const struct job *job, const struct choice *choice
     for (guint i = 0; i < outcome->results->len; i++) {
         const struct sp_result *result = outcome->results->pdata[i];
         same = same || (result->verdict == SP_FAIL && result->frame == frame && result->role == choice->result->role &&
-                        g_str_equal(result->check, choice->result->check));
+                        g_str_equal(result->check, choice->result->check) &&
+                        (reach >= WHOLE_PAST || g_strcmp0(result->ue, choice->result->ue) == 0));
     }
     sp_outcome_free(outcome);
     return same;
@@ -215,14 +227,14 @@ static int write_evidence(const struct job *job, const struct sp_result *result,
 {
     g_autoptr(GHashTable) subscribers = g_hash_table_new(NULL, NULL);
     g_autofree bool *kept = g_new0(bool, job->spool->frames->len + 1);
-    struct choice choice = {.result = result, .subscribers = subscribers, .kept = kept};
+    struct choice choice = {.result = result, .first_cited = G_MAXUINT, .subscribers = subscribers, .kept = kept};
     start_choice(job, &choice);
     int error = 0;
     *repeatable = false;
-    for (enum reach reach = OWN_PAST; reach < REACH_COUNT && !error && !*repeatable; reach++) {
+    for (enum reach reach = RECENT_PAST; reach < REACH_COUNT && !error && !*repeatable; reach++) {
         widen(job, &choice, reach);
         error = write_excerpt(job, &choice, path);
-        *repeatable = !error && gives_the_failure(job, &choice, path);
+        *repeatable = !error && gives_the_failure(job, &choice, path, reach);
     }
     return error;
 }

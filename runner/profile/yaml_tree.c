@@ -41,6 +41,11 @@ static void syntax_fault(struct sp_yaml *yaml, const yaml_parser_t *parser, cons
                                parser->context_mark.line + 1);
     if (line[strspn(line, " ")] == '\t')
         g_string_append(complaint, "; indent with spaces, not tabs");
+    else if (g_str_has_prefix(line, "```"))
+        g_string_append(complaint, "; take out the ``` lines around it");
+    else if (g_strstr_len(text, line + strcspn(line, "\n") - text, "\u00a0"))
+        g_string_append(complaint,
+                        "; there is a no-break space on this line or above, which YAML does not take for a space");
     else if (memchr(line, '*', strcspn(line, "\n")))
         g_string_append(complaint, "; put a pattern that starts with * in quotes");
     fault_at(yaml, mark, complaint->str);
@@ -140,7 +145,8 @@ void sp_yaml_clear(struct sp_yaml *yaml)
 /* A new string: "Under_Test" as "under-test". */
 static char *folded(const char *name)
 {
-    return g_strdelimit(g_ascii_strdown(name, -1), "_ ", '-');
+    g_autofree char *plain = g_utf8_normalize(name, -1, G_NORMALIZE_NFKC);
+    return g_strdelimit(g_ascii_strdown(plain ? plain : name, -1), "_ ", '-');
 }
 
 static void add_pair(struct sp_yaml *yaml, GArray *pairs, GHashTable *seen, struct sp_yaml_pair pair)

@@ -144,6 +144,8 @@ static void mistakes_are_named_with_their_line(void **state)
         {HEAD "Product: again\n", "line 3: \"Product\" is given twice"},
         {HEAD "require:\n  - *.x\n", "in quotes"},
         {HEAD "setup:\n\t- lossless-radio\n", "indent with spaces"},
+        {"product:\u00a0x\nunder-test: amf\n", "no-break space"},
+        {"```yaml\n" HEAD "```\n", "take out the ``` lines"},
         {HEAD "---\nproduct: y\n", "line 4: a second document"},
         {HEAD "version: caf\xe9\n", "line 3 is not UTF-8"},
         {"product: x\nunder-test: {role: ue, subscribers: 1010000000001}\n", "is not an IMSI"},

@@ -32,7 +32,7 @@ static void shards_merge_into_the_reports_of_one_run(void **state)
 {
     shell("runs",
           "check='sigproof check traces --all --profile '$S/examples/profiles/amf.yaml; "
-          "$check --json one.json --junit one.xml --html one.html > one.txt; "
+          "$check -j2 --json one.json --junit one.xml --html one.html > one.txt; "
           "for i in 1 2 3; do $check --shard $i/3 --json s$i.json; done; "
           "sigproof report s3.json s1.json s2.json --all --json all.json --junit all.xml --html all.html > all.txt; "
           "[ $? = 1 ] && for kind in json xml html txt; do cmp one.$kind all.$kind || exit; done");
