@@ -16,6 +16,7 @@ enum tag {
     SOURCE_PORT = 25,
     DESTINATION_PORT = 26,
     TABLE_VALUE = 32,
+    DIRECTION = 35,
 };
 
 static void read_address(struct sp_address *address, struct sp_octets value)
@@ -50,6 +51,10 @@ static void read_tag(struct sp_packet *packet, enum tag tag, struct sp_octets va
         break;
     case DESTINATION_PORT:
         packet->destination.port = (uint16_t)number;
+        break;
+    case DIRECTION:
+        if (value.length == 4 && number <= 1)
+            packet->passage = number ? SP_RECEIVED : SP_SENT;
         break;
     case TABLE_VALUE:
         packet->ppid = number;

@@ -18,12 +18,20 @@ enum sp_link_type {
     SP_LINK_UNKNOWN = 65535,
 };
 
+/* What the capture says of a frame, from the place where it was taken. */
+enum sp_passage {
+    SP_PASSAGE_UNKNOWN,
+    SP_RECEIVED,
+    SP_SENT,
+};
+
 struct sp_frame {
     enum sp_link_type link_type;
     bool has_time;
     int64_t time; /* nanoseconds since 1970 */
     struct sp_octets octets;
     size_t missing; /* cut off by the snap length */
+    enum sp_passage passage;
 };
 
 enum sp_read_status {
@@ -38,6 +46,12 @@ static inline int64_t sp_frame_time(int64_t seconds, int64_t nanoseconds)
 {
     const int64_t last_second = UINT32_MAX;
     return (seconds < 0 ? 0 : seconds > last_second ? last_second : seconds) * 1000000000 + nanoseconds;
+}
+
+/* Of pcapng's epb_flags option. */
+static inline enum sp_passage sp_passage_of(uint32_t flags)
+{
+    return (flags & 3) == 1 ? SP_RECEIVED : (flags & 3) == 2 ? SP_SENT : SP_PASSAGE_UNKNOWN;
 }
 
 /* Big-endian numbers, for headers whose length has been checked. */

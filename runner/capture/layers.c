@@ -267,6 +267,7 @@ enum sp_unwrapped sp_unwrap(const struct sp_frame *frame, struct sp_fragments *f
 {
     packet->payload = frame->octets;
     packet->missing = frame->missing;
+    packet->passage = frame->passage;
     uint16_t type = NO_LAYER;
     switch (frame->link_type) {
     case SP_LINK_ETHERNET:

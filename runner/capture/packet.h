@@ -2,6 +2,7 @@
 #ifndef RUNNER_CAPTURE_PACKET_H
 #define RUNNER_CAPTURE_PACKET_H
 
+#include "runner/capture/frame.h"
 #include "runner/message/message.h"
 
 /* Bits, so that a set of them is a uint32_t. */
@@ -29,6 +30,7 @@ struct sp_packet {
     struct sp_octets payload; /* of the transport, as far as it was captured */
     size_t missing;           /* octets of the payload that the snap length cut off */
     bool duplicate;           /* a repeated SCTP TSN, or a UDP datagram that was captured twice */
+    enum sp_passage passage;
 
     struct sp_octets ip; /* the innermost IP packet, header included; empty for SCTP and exported PDUs */
     uint8_t ip_protocol;

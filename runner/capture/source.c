@@ -127,10 +127,32 @@ static bool skipped_a_block(struct sp_source *source, size_t captured)
     return type != ENHANCED_PACKET_BLOCK && GUINT32_SWAP_LE_BE(type) != ENHANCED_PACKET_BLOCK;
 }
 
+/* libpcap drops a packet's options. This reads those of the block that it has just read, which began at `start`. */
+static enum sp_passage passage_of(const struct sp_source *source, off_t start, size_t captured)
+{
+    enum {
+        FLAGS_OPTION = 2
+    };
+    FILE *file = pcap_file(source->pcap);
+    off_t at = start + ENHANCED_PACKET_OVERHEAD - 4 + (off_t)((captured + 3) / 4 * 4);
+    const bool big_endian = at + 8 < source->block && word_at(file, start) == ENHANCED_PACKET_BLOCK;
+    while (at + 8 < source->block) {
+        const uint32_t word = word_at(file, at);
+        const uint32_t header = big_endian ? word : GUINT32_SWAP_LE_BE(word);
+        const uint32_t code = big_endian ? header >> 16 : header & 0xffff;
+        const uint32_t length = big_endian ? header & 0xffff : header >> 16;
+        if (code == FLAGS_OPTION)
+            return sp_passage_of(big_endian ? word_at(file, at + 4) : word_at(file, at + 4) >> 24);
+        at += 4 + (length + 3) / 4 * 4;
+    }
+    return SP_PASSAGE_UNKNOWN;
+}
+
 static enum sp_read_status read_pcap(struct sp_source *source, struct sp_frame *frame)
 {
     struct pcap_pkthdr *header = NULL;
     const u_char *octets = NULL;
+    const off_t start = source->block;
     const int status = pcap_next_ex(source->pcap, &header, &octets);
     if (status == PCAP_ERROR_BREAK)
         return SP_READ_END;
@@ -144,6 +166,7 @@ static enum sp_read_status read_pcap(struct sp_source *source, struct sp_frame *
         .time = sp_frame_time(source->pcapng ? header->ts.tv_sec : (uint32_t)header->ts.tv_sec, header->ts.tv_usec),
         .octets = {octets, header->caplen},
         .missing = header->len > header->caplen ? header->len - header->caplen : 0,
+        .passage = source->pcapng ? passage_of(source, start, header->caplen) : SP_PASSAGE_UNKNOWN,
     };
     return SP_READ_FRAME;
 }

@@ -105,6 +105,10 @@ enum sp_read_status sp_wiretap_read(struct sp_wiretap *wiretap, struct sp_frame 
     frame->time = sp_frame_time(record->ts.secs, record->ts.nsecs);
     frame->octets = (struct sp_octets){ws_buffer_start_ptr(&wiretap->buffer), header->caplen};
     frame->missing = header->len > header->caplen ? header->len - header->caplen : 0;
+    uint32_t flags = 0;
+    if (record->block &&
+        wtap_block_get_uint32_option_value(record->block, OPT_PKT_FLAGS, &flags) == WTAP_OPTTYPE_SUCCESS)
+        frame->passage = sp_passage_of(flags);
     if (frame->link_type == SP_LINK_UNKNOWN) {
         const struct sp_octets ip = sp_find_ip(record, frame->octets.data);
         if (ip.length) {

@@ -40,8 +40,8 @@ static void count(struct engine *engine, const struct sp_message *message)
     engine->coverage.interfaces |= message->interface;
     engine->messages[message->protocol] += message->protocol != SP_PROTOCOL_NAS;
     for (const struct sp_nas *nas = message->first_nas; nas; nas = nas->next) {
-        engine->hidden += nas->hidden;
-        engine->hidden_containers += nas->container_hidden;
+        engine->hidden += nas->hidden && !nas->repeat;
+        engine->hidden_containers += nas->container_hidden && !nas->repeat;
         if (!nas->hidden && nas->nesting == SP_OUTERMOST) {
             engine->messages[SP_PROTOCOL_NAS]++;
             engine->coverage.interfaces |= nas->system == SP_5GS ? SP_N1 : SP_EPS_NAS;

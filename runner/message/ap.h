@@ -4,7 +4,7 @@
 
 #include "codecs/ap_messages.h"
 #include "codecs/identity.h"
-#include "runner/message/message.h"
+#include "runner/message/rrc.h"
 
 /* `message` is an enum sp_ngap_message or enum sp_s1ap_message. */
 #define SP_ON_NGAP(message) SP_EVENT(SP_PROTOCOL_NGAP, message)
@@ -96,6 +96,12 @@ struct sp_ap_paging {
     uint8_t attempt;  /* Paging Attempt Count, or 0 */
 };
 
+enum sp_answer {
+    SP_NOT_SAID,
+    SP_SAID_YES,
+    SP_SAID_NO,
+};
+
 struct sp_ap {
     enum sp_system system;
     uint16_t message; /* enum sp_ngap_message or enum sp_s1ap_message */
@@ -133,6 +139,11 @@ struct sp_ap {
     struct sp_octets container; /* the Source to Target or Target to Source Transparent Container */
     const struct sp_ap_item *items;
     size_t item_count;
+
+    struct sp_radio_capability capability;
+    enum sp_answer voice_support;         /* IMS Voice Support Indicator, TS 38.413 9.3.1.89 */
+    enum sp_answer redirection_for_voice; /* Redirection for Voice EPS Fallback, TS 38.413 9.3.1.116 */
+    const struct sp_sdap *sdap;           /* of the handover command in a gNB's container, or NULL */
 };
 
 bool sp_ap_has_ie(const struct sp_ap *ap, uint16_t id);

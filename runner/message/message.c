@@ -6,10 +6,19 @@
 const char *sp_protocol_name(enum sp_protocol protocol)
 {
     static const char *const names[SP_PROTOCOL_COUNT] = {
-        [SP_PROTOCOL_NGAP] = "ngap",         [SP_PROTOCOL_S1AP] = "s1ap",     [SP_PROTOCOL_GTPV2] = "gtpv2",
-        [SP_PROTOCOL_DIAMETER] = "diameter", [SP_PROTOCOL_PFCP] = "pfcp",     [SP_PROTOCOL_DNS] = "dns",
-        [SP_PROTOCOL_SBI] = "sbi",           [SP_PROTOCOL_NR_RRC] = "nr-rrc", [SP_PROTOCOL_LTE_RRC] = "lte-rrc",
-        [SP_PROTOCOL_F1AP] = "f1ap",         [SP_PROTOCOL_SIP] = "sip",       [SP_PROTOCOL_NAS] = "nas",
+        [SP_PROTOCOL_NGAP] = "ngap",
+        [SP_PROTOCOL_S1AP] = "s1ap",
+        [SP_PROTOCOL_GTPV2] = "gtpv2",
+        [SP_PROTOCOL_DIAMETER] = "diameter",
+        [SP_PROTOCOL_PFCP] = "pfcp",
+        [SP_PROTOCOL_DNS] = "dns",
+        [SP_PROTOCOL_SBI] = "sbi",
+        [SP_PROTOCOL_NR_RRC] = "nr-rrc",
+        [SP_PROTOCOL_LTE_RRC] = "lte-rrc",
+        [SP_PROTOCOL_F1AP] = "f1ap",
+        [SP_PROTOCOL_SIP] = "sip",
+        [SP_PROTOCOL_NAS] = "nas",
+        [SP_PROTOCOL_LEGACY_RADIO] = "2g-3g",
     };
     return names[protocol];
 }

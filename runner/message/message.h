@@ -18,6 +18,7 @@ enum sp_protocol {
     SP_PROTOCOL_NR_RRC,
     SP_PROTOCOL_LTE_RRC,
     SP_PROTOCOL_F1AP,
+    SP_PROTOCOL_LEGACY_RADIO, /* 2G and 3G */
     SP_PROTOCOL_SIP,
     SP_PROTOCOL_NAS, /* logged with nothing around it */
     SP_PROTOCOL_COUNT,
@@ -113,11 +114,15 @@ struct sp_message {
     const struct sp_dns *dns;
     const struct sp_sbi *sbi;
     const struct sp_pfcp *pfcp;
+    const struct sp_rrc *rrc;
+    const struct sp_radio_log *log; /* RRC, and NAS that was logged bare */
+    const struct sp_sip *sip;
 
     /* Added by the runner. */
     const struct sp_connection *connection; /* the UE-associated N2 or S1 connection that it travelled on, or NULL */
     enum sp_access access;
     bool access_guessed; /* nothing has yet shown whether the node on N2 is a gNB, so `access` is 3GPP by default */
+    bool mt_access;      /* it completes an RRC connection that was requested to answer a page */
     const struct sp_nas *first_nas; /* all NAS messages in it, nested ones too, linked by `next` */
     const struct sp_nas *nas;
 };

@@ -57,7 +57,7 @@ const struct sp_nas *sp_carried(const struct sp_message *message, enum sp_nas_ty
 bool sp_carries_hidden_nas(const struct sp_message *message)
 {
     for (const struct sp_nas *nas = message->first_nas; nas; nas = nas->next)
-        if (nas->hidden)
+        if (nas->hidden && !nas->repeat)
             return true;
     return false;
 }

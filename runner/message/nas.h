@@ -35,6 +35,7 @@ struct sp_nas {
     bool unciphered; /* it is in the clear, although the security mode command chose a real cipher */
 
     bool header_repeated;  /* the plain message has its outer security header type, where 0 belongs */
+    bool plain_copy;       /* logged bare with no security header, which says nothing of how it was sent */
     bool container_hidden; /* it has a NAS message container that is ciphered */
     bool cleartext_only;   /* an unprotected initial message: its other IEs come in SECURITY MODE COMPLETE */
     bool repeat;           /* already judged on another interface, or in another log record */

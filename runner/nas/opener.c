@@ -5,6 +5,7 @@
 #include "runner/nas/clear.h"
 #include "runner/state/history.h"
 #include "runner/state/identities.h"
+#include "runner/state/twins.h"
 
 enum {
     /* The deepest that is legal is ESM in ATTACH REQUEST in REGISTRATION REQUEST in SECURITY MODE COMPLETE. */
@@ -157,6 +158,8 @@ static bool takes_effect(const struct sp_opener *opener, const struct sp_nas *na
 /* Appends the message and, depth first, those inside it. */
 static void unfold(struct sp_opener *opener, struct sp_nas *nas, unsigned depth)
 {
+    if (takes_effect(opener, nas) && nas->nesting == SP_SESSION_PAYLOAD)
+        nas->repeat = sp_sight(opener->ue, opener->message, nas) != SP_FIRST_SIGHTING;
     if (takes_effect(opener, nas) && sp_nas_protocol(nas->plain.type) == SP_5GSM)
         nas->repeat = sp_seen_elsewhere(opener->ue, opener->message, nas);
     append(opener, nas);
@@ -184,16 +187,23 @@ static void open_carried(struct sp_opener *opener, const struct sp_carried_nas *
                                  .repeat = was_not_delivered(message),
                                  .item = carried->item};
     struct sp_nas *nas = decode(opener, shape, false);
+    nas->plain_copy = message->protocol == SP_PROTOCOL_NAS && nas->pdu.security_header == SP_PLAIN;
     nas->cleartext_only = nas->plain.type == SP_5GMM_REGISTRATION_REQUEST && nas->pdu.security_header == SP_PLAIN &&
-                          !sp_nas_find(&nas->plain, SP_IE_NAS_MESSAGE_CONTAINER);
+                          !sp_nas_find(&nas->plain, SP_IE_NAS_MESSAGE_CONTAINER) &&
+                          !(nas->plain_copy && sp_nas_find(&nas->plain, SP_IE_5GMM_CAPABILITY));
 
     /* Before the containers are opened, for which the subscriber's cipher must be known. */
     if (!message->duplicate)
         opener->ue = sp_identify_nas(opener->network, opener->ue, message, nas);
+    const enum sp_sighting sighting =
+        takes_effect(opener, nas) ? sp_sight(opener->ue, message, nas) : SP_FIRST_SIGHTING;
+    nas->repeat |= sighting != SP_FIRST_SIGHTING;
     unfold(opener, nas, 0);
 
     if (takes_effect(opener, nas))
         sp_track_ciphering(opener->ue, message, nas);
+    else if (sighting == SP_NUMBERED_TWIN)
+        sp_track_sequence(opener->ue, message, nas);
     else if (opener->ue && !message->duplicate && was_not_delivered(message))
         sp_lose_track(opener->ue, nas->system, message->frame);
 }

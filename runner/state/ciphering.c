@@ -105,7 +105,16 @@ void sp_track_ciphering(struct sp_subscriber *ue, const struct sp_message *messa
                    message->frame);
     if (header == SP_INTEGRITY_PROTECTED_AND_CIPHERED || header == SP_INTEGRITY_PROTECTED_AND_CIPHERED_NEW_CONTEXT)
         weigh_body(ciphering, nas, message->frame);
+    sp_track_sequence(ue, message, nas);
+}
 
+void sp_track_sequence(struct sp_subscriber *ue, const struct sp_message *message, const struct sp_nas *nas)
+{
+    /* The direction of a bare ciphered record is a guess. */
+    if (nas->pdu.security_header == SP_PLAIN || (nas->hidden && message->protocol == SP_PROTOCOL_NAS))
+        return;
+    struct part *part = sp_part_for_writing(ue, SP_PART_CIPHERING);
+    struct sp_ciphering *ciphering = &part->systems[nas->system];
     /* A change of system maps the context, and spends counts inside containers. */
     if (message->access == SP_ACCESS_3GPP)
         forget_sequences(&part->systems[nas->system == SP_5GS ? SP_EPS : SP_5GS]);

@@ -26,6 +26,8 @@ const struct sp_ciphering *sp_ciphering_of(const struct sp_subscriber *ue, enum 
 
 /* Takes in an outermost NAS message as soon as it is opened, since the next one in the carrier may depend on it. */
 void sp_track_ciphering(struct sp_subscriber *ue, const struct sp_message *message, const struct sp_nas *nas);
+/* Takes in only the sequence number, of a copy that is not the one judged. */
+void sp_track_sequence(struct sp_subscriber *ue, const struct sp_message *message, const struct sp_nas *nas);
 /* Whether this 5GSM message was just seen on another interface. It is remembered if not. */
 bool sp_seen_elsewhere(struct sp_subscriber *ue, const struct sp_message *message, const struct sp_nas *nas);
 

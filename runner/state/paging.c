@@ -26,14 +26,30 @@ const struct sp_notification *sp_open_notification(const struct sp_subscriber *u
     return notification && notification->frame && now - notification->time <= ANSWER_TIME ? notification : NULL;
 }
 
-static void take_page(struct sp_subscriber *ue, const struct sp_message *message)
+static struct sp_page *renew_page(struct sp_subscriber *ue, enum sp_system system, const struct sp_message *message)
 {
-    const struct sp_ap *ap = message->ap;
-    struct sp_page *page = &((struct paging *)sp_part_for_writing(ue, SP_PART_PAGING))->pages[ap->system];
-    if (!sp_open_page(ue, ap->system, message->time))
+    struct sp_page *page = &((struct paging *)sp_part_for_writing(ue, SP_PART_PAGING))->pages[system];
+    if (!sp_open_page(ue, system, message->time))
         *page = (struct sp_page){.first_frame = message->frame};
     page->frame = message->frame;
     page->time = message->time;
+    return page;
+}
+
+static void take_record(struct sp_subscriber *ue, const struct sp_message *message)
+{
+    const struct sp_rrc_page *record = &message->rrc->page;
+    struct sp_page *page = renew_page(ue, record->system, message);
+    page->s_tmsi = record->s_tmsi;
+    page->air_frames[record->non_3gpp ? SP_ACCESS_NON_3GPP : SP_ACCESS_3GPP] = message->frame;
+}
+
+static void take_page(struct sp_subscriber *ue, const struct sp_message *message)
+{
+    const struct sp_ap *ap = message->ap;
+    struct sp_page *page = renew_page(ue, ap->system, message);
+    page->core_time = message->time;
+    page->cs_domain = ap->paging.cs_domain;
     page->s_tmsi = ap->s_tmsi;
     page->origin_frames[ap->paging.non_3gpp ? SP_ACCESS_NON_3GPP : SP_ACCESS_3GPP] = message->frame;
 }
@@ -79,6 +95,8 @@ static void track(struct sp_network *network, struct sp_subscriber *ue, const st
     const struct sp_nas *nas = message->nas;
     if (sp_ap_effect_of(message->event) == SP_AP_PAGING)
         take_page(ue, message);
+    else if (sp_is_rrc(message, SP_RRC_PAGING))
+        take_record(ue, message);
     else if (nas && nas->plain.type == SP_5GMM_NOTIFICATION && !message->access_guessed)
         take_notification(ue, message);
     else if (nas && nas->direction == SP_UPLINK && ue->parts[SP_PART_PAGING])

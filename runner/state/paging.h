@@ -11,6 +11,9 @@ struct sp_page {
     uint64_t s_tmsi;
     /* The latest page of each origin, or 0. With both, N2 does not show which one the UE heard. */
     uint32_t origin_frames[SP_ACCESS_COUNT];
+    uint32_t air_frames[SP_ACCESS_COUNT]; /* the same for the paging records on the air, by their accessType */
+    int64_t core_time;                    /* of the latest on N2 or S1 */
+    bool cs_domain;                       /* the latest on S1 */
 };
 
 /* TS 24.501 5.6.3 */

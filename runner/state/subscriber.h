@@ -24,6 +24,9 @@ enum sp_part_id {
     SP_PART_N4,
     SP_PART_PDN,
     SP_PART_SUBSCRIPTION,
+    SP_PART_AIR,
+    SP_PART_TWINS,
+    SP_PART_IMS,
     SP_PART_COUNT,
 };
 

@@ -1,5 +1,6 @@
 #include "runner/state/topics.h"
 
+#include "runner/state/air.h"
 #include "runner/state/bearers.h"
 #include "runner/state/ciphering.h"
 #include "runner/state/connections.h"
@@ -7,6 +8,7 @@
 #include "runner/state/epc_identities.h"
 #include "runner/state/gtp_roles.h"
 #include "runner/state/history.h"
+#include "runner/state/ims.h"
 #include "runner/state/mobility.h"
 #include "runner/state/n4.h"
 #include "runner/state/nrf.h"
@@ -16,6 +18,7 @@
 #include "runner/state/sessions.h"
 #include "runner/state/subscription.h"
 #include "runner/state/transactions.h"
+#include "runner/state/twins.h"
 #include "runner/state/udm.h"
 
 // clang-format off
@@ -30,6 +33,9 @@ const struct sp_part *const sp_parts[SP_PART_COUNT] = {
     [SP_PART_QOS] = &sp_qos_part,
     [SP_PART_TRANSACTIONS] = &sp_transactions_part,
     [SP_PART_PAGING] = &sp_paging_part,
+    [SP_PART_AIR] = &sp_air_part,
+    [SP_PART_TWINS] = &sp_twins_part,
+    [SP_PART_IMS] = &sp_ims_part,
     [SP_PART_SM_CONTEXTS] = &sp_sm_contexts_part,
     [SP_PART_UDM] = &sp_udm_part,
     [SP_PART_N4] = &sp_n4_part,
@@ -52,6 +58,11 @@ sp_identifier *const sp_identifiers[SP_PROTOCOL_COUNT] = {
     [SP_PROTOCOL_DNS] = sp_identify_dns,
     [SP_PROTOCOL_SBI] = sp_identify_sbi,
     [SP_PROTOCOL_PFCP] = sp_identify_pfcp,
+    [SP_PROTOCOL_NR_RRC] = sp_identify_radio,
+    [SP_PROTOCOL_LTE_RRC] = sp_identify_radio,
+    [SP_PROTOCOL_LEGACY_RADIO] = sp_identify_radio,
+    [SP_PROTOCOL_NAS] = sp_identify_radio,
+    [SP_PROTOCOL_SIP] = sp_identify_sip,
 };
 
 /* Replaced temporary identities are kept for a while, so that a use of one is traced to its subscriber. */
@@ -67,6 +78,8 @@ const uint8_t sp_keys_kept[SP_KEY_KIND_COUNT] = {
     [SP_KEY_SEID] = 64,
     [SP_KEY_UE_ADDRESS] = 4,
     [SP_KEY_RAN_TUNNEL] = 2,
+    [SP_KEY_RADIO_LOG] = 4,
+    [SP_KEY_SIP_ADDRESS] = 32, /* two for each of 15 sessions, and those that it registers from */
     [SP_KEY_UE_TEID] = 8,
     [SP_KEY_S5_TEID] = 45, /* for each of 15 connections, both ends and a translated address */
     [SP_KEY_S1U_TEID] = 1,

@@ -9,7 +9,8 @@ bool sp_is_mt_access(const struct sp_message *message)
     enum {
         MT_ACCESS = 2
     }; /* TS 38.413 9.3.1.111, TS 36.413 9.2.1.3a */
-    return message->ap && message->ap->has_establishment_cause && message->ap->establishment_cause == MT_ACCESS;
+    return message->mt_access ||
+           (message->ap && message->ap->has_establishment_cause && message->ap->establishment_cause == MT_ACCESS);
 }
 
 static bool says_mobile_terminated(const struct sp_nas *nas)
@@ -37,7 +38,9 @@ struct sp_summons sp_summons_of(const struct sp_case *c, const struct sp_message
     }
     const struct sp_page *page = sp_open_page(c->ue, SP_5GS, request->time);
     if (page) {
-        const uint32_t *origins = page->origin_frames;
+        /* The UE knows only what the air carried. */
+        const bool on_air = page->air_frames[SP_ACCESS_3GPP] || page->air_frames[SP_ACCESS_NON_3GPP];
+        const uint32_t *origins = on_air ? page->air_frames : page->origin_frames;
         summons.frame = origins[SP_ACCESS_NON_3GPP] ? origins[SP_ACCESS_NON_3GPP] : page->frame;
         summons.notification = false;
         summons.for_non_3gpp |= origins[SP_ACCESS_NON_3GPP] != 0;
@@ -69,6 +72,11 @@ bool sp_on_path(struct sp_path path, const struct sp_message *message)
 
 bool sp_ends_path(struct sp_path path, const struct sp_message *message)
 {
+    if (message->rrc && !message->nas && !path.connection && path.access == SP_ACCESS_3GPP) {
+        const enum sp_rrc_kind kind = message->rrc->kind;
+        return kind == SP_RRC_RELEASE || kind == SP_RRC_REJECT || kind == SP_RRC_MOBILITY_COMMAND ||
+               kind == SP_RRC_REESTABLISHMENT_REQUEST;
+    }
     if (!message->connection || message->nas)
         return false;
     switch (sp_ap_effect_of(message->event)) {

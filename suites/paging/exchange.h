@@ -34,7 +34,7 @@ struct sp_summons {
 };
 
 struct sp_summons sp_summons_of(const struct sp_case *c, const struct sp_message *request);
-/* Whether the message is an Initial UE Message for an RRC connection set up to answer a page. */
+/* Whether the message is the first on an RRC connection set up to answer a page. */
 bool sp_is_mt_access(const struct sp_message *message);
 
 /* Where a message travelled, to tell later ones that belong with it. */

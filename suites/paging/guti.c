@@ -26,7 +26,7 @@ static struct owed owed_for(const struct sp_case *c, const struct sp_message *re
 static void judge_after_paging(struct sp_case *c, const struct sp_message *request)
 {
     const struct sp_summons summons = sp_summons_of(c, request);
-    if (!summons.frame || summons.notification || !summons.proved || !request->connection)
+    if (!summons.frame || summons.notification || !summons.proved || !(request->connection || sp_captured(c, SP_N2)))
         return;
     sp_cite(c, summons.frame);
     const struct owed owed = owed_for(c, request);
@@ -58,7 +58,7 @@ static void follow_after_paging(struct sp_case *c, const struct sp_message *mess
         sp_dismiss(c);
     } else if (reply == SP_ABANDONED && !nas) {
         /* When the radio fails, or the UE is handed over, the AMF has had no say. */
-        if (!owed->accepted || !is_orderly_release(message->ap))
+        if (!owed->accepted || !message->ap || !is_orderly_release(message->ap))
             sp_dismiss(c);
         else if (message->ap->message == SP_NGAP_UE_CONTEXT_RELEASE_COMMAND)
             sp_breach(c, "the connection is released with no new 5G-GUTI");

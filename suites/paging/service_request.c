@@ -55,6 +55,10 @@ static void judge_identity(struct sp_case *c, const struct sp_message *request)
     sp_cite(c, current->acknowledged_frame);
     const uint64_t valid = sp_s_tmsi_of(current->guti, SP_5GS);
     sp_expecting(c, "%" PRIx64 ", from the 5G-GUTI that it acknowledged", valid);
+    const struct sp_temporary_identity *previous = &sp_mobility_of(c->ue, SP_5GS)->previous;
+    if (presented != valid && !sp_captured(c, SP_N2) && presented != sp_s_tmsi_of(previous->guti, SP_5GS))
+        sp_inconclusive(c, "%" PRIx64 ", which it may have been given over non-3GPP access; N2 would show that",
+                        presented);
     sp_require(c, presented == valid, "%" PRIx64, presented);
 }
 
@@ -77,8 +81,9 @@ static void judge_recognition(struct sp_case *c, const struct sp_message *reques
     const struct sp_mobility *mobility = sp_mobility_of(c->ue, SP_5GS);
     uint64_t presented;
     if (!mobility->current.assigned || mobility->on[request->access].state != SP_REGISTERED ||
-        request->nas->pdu.security_header == SP_PLAIN || request->nas->integrity == SP_INTEGRITY_BAD ||
-        !presented_s_tmsi(request, &presented) || presented != sp_s_tmsi_of(mobility->current.guti, SP_5GS))
+        (request->nas->pdu.security_header == SP_PLAIN && !request->nas->plain_copy) ||
+        request->nas->integrity == SP_INTEGRITY_BAD || !presented_s_tmsi(request, &presented) ||
+        presented != sp_s_tmsi_of(mobility->current.guti, SP_5GS))
         return;
     sp_cite(c, mobility->current.frame);
     const struct sp_path path = sp_path_of(request);
