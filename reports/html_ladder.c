@@ -59,8 +59,9 @@ static void make_room(int lanes[SP_ROLE_COUNT], struct arrow arrow)
         return;
     const int wanted = (int)MIN(arrow.label_length * CHARACTER_WIDTH + 3 * (size_t)ARROW_SIZE, WIDEST_GAP);
     const int lack = wanted - ABS(lanes[arrow.to] - lanes[arrow.from]);
-    for (enum sp_role role = MAX(arrow.from, arrow.to); lack > 0 && role < SP_ROLE_COUNT; role++)
-        lanes[role] += lanes[role] ? lack : 0;
+    const int right_end = MAX(lanes[arrow.from], lanes[arrow.to]);
+    for (enum sp_role role = 0; lack > 0 && role < SP_ROLE_COUNT; role++)
+        lanes[role] += lanes[role] >= right_end ? lack : 0;
 }
 
 /* Returns the diagram's width. */
@@ -71,10 +72,12 @@ static int place_lanes(const GArray *ladder, guint first, int lanes[SP_ROLE_COUN
         lanes[row.captured.from] = lanes[row.captured.to] = 1;
         lanes[SP_UE] |= row.relayed.label != NULL;
     }
+    static const enum sp_role order[SP_ROLE_COUNT] = {SP_UE,  SP_GNB, SP_N3IWF, SP_ENB, SP_AMF, SP_MME,
+                                                      SP_SGW, SP_SMF, SP_UPF,   SP_HSS, SP_PCF, SP_NO_ROLE};
     int count = 0;
-    for (enum sp_role role = 0; role < SP_ROLE_COUNT; role++)
-        if (lanes[role])
-            lanes[role] = FIRST_LANE + NARROWEST_GAP * count++;
+    for (size_t i = 0; i < SP_ROLE_COUNT; i++)
+        if (lanes[order[i]])
+            lanes[order[i]] = FIRST_LANE + NARROWEST_GAP * count++;
     for (guint i = first; i < ladder->len; i++) {
         const struct row row = row_of(&g_array_index(ladder, struct sp_step, i));
         make_room(lanes, row.captured);

@@ -73,7 +73,7 @@ static void absorb(struct sp_run *whole, struct sp_run *part)
 static void gather_shards(struct sp_run *const *runs, size_t count)
 {
     struct sp_run *whole = runs[0];
-    g_autofree GPtrArray **hands = g_new0(GPtrArray *, whole->shards);
+    GPtrArray *hands[SP_MAX_SHARDS] = {0};
     guint rounds = 0;
     for (size_t i = 0; i < count; i++) {
         hands[runs[i]->shard - 1] = runs[i]->outcomes;

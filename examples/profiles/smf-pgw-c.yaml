@@ -17,3 +17,9 @@ timers:
 nodes:
   - {name: smf1.example.org, type: smf+pgw-c, addresses: [10.0.6.1, "2001:db8:6::/64"]}
   - {name: pcf1.example.org, type: pcf+pcrf, addresses: [10.0.10.1]}
+
+require:
+  - session.rules
+  - session.flows
+  - session.mapped.contexts
+  - session.pco.dns-answered

@@ -226,7 +226,7 @@ static bool gives_the_failure(const struct job *job, const struct choice *choice
 static int write_evidence(const struct job *job, const struct sp_result *result, const char *path, bool *repeatable)
 {
     g_autoptr(GHashTable) subscribers = g_hash_table_new(NULL, NULL);
-    g_autofree bool *kept = g_new0(bool, job->spool->frames->len + 1);
+    bool *kept = g_new0(bool, job->spool->frames->len + 1);
     struct choice choice = {.result = result, .first_cited = G_MAXUINT, .subscribers = subscribers, .kept = kept};
     start_choice(job, &choice);
     int error = 0;
@@ -236,6 +236,7 @@ static int write_evidence(const struct job *job, const struct sp_result *result,
         error = write_excerpt(job, &choice, path);
         *repeatable = !error && gives_the_failure(job, &choice, path, reach);
     }
+    g_free(kept);
     return error;
 }
 

@@ -169,7 +169,7 @@ static void read_switches(struct reader *reader, const yaml_node_t *node, const 
         const int index = sp_yaml_word(&reader->yaml, entry->key, what, words);
         if (index < 0)
             return;
-        if (!entry->value && node->type == YAML_MAPPING_NODE)
+        if (!entry->value && node && node->type == YAML_MAPPING_NODE)
             sp_yaml_fault(&reader->yaml, entry->key, "%s must be true or false", words[index].name);
         const bool on = !entry->value || sp_yaml_boolean(&reader->yaml, entry->value, words[index].name);
         switches[index] = on ? SP_SUPPORTED : SP_LACKED;
