@@ -26,6 +26,7 @@ enum {
     SUBSCRIPTION_DATA = 1400,
     AUTHENTICATION_INFO = 1413,
     E_UTRAN_VECTOR = 1414,
+    ULR_FLAGS = 1405,
     DSR_FLAGS = 1421,
     CONTEXT_IDENTIFIER = 1423,
     ACCESS_RESTRICTION_DATA = 1426,
@@ -172,6 +173,7 @@ static void read_s6a(struct sp_octets avps, struct sp_diameter *message, struct 
     copy_imsi(find(avps, USER_NAME, error), message->imsi);
     message->subscription = read_subscription(find(avps, SUBSCRIPTION_DATA, error), error);
     read_vectors(find(avps, AUTHENTICATION_INFO, error), message, error);
+    message->location_flags = number_of(find(avps, ULR_FLAGS, error));
     message->withdrawal_flags = number_of(find(avps, DSR_FLAGS, error));
 
     GArray *ids = g_array_new(FALSE, FALSE, sizeof(uint32_t));

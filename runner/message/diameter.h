@@ -90,6 +90,7 @@ struct sp_diameter {
     uint32_t result;           /* Result-Code or Experimental-Result-Code; 0 if absent */
 
     struct sp_subscription_data subscription;
+    uint32_t location_flags;   /* ULR-Flags */
     uint32_t withdrawal_flags; /* DSR-Flags */
     const uint32_t *context_ids;
     size_t context_id_count;

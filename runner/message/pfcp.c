@@ -27,6 +27,7 @@ enum ie_type {
     REPORT_RESPONSE_FLAGS = 50,
     PDR_ID = 56,
     F_SEID = 57,
+    NODE_ID = 60,
     DOWNLINK_DATA_REPORT = 83,
     OUTER_HEADER_CREATION = 84,
     UE_IP_ADDRESS = 93,
@@ -226,6 +227,9 @@ static void read_ie(struct ie *ie, GArray *pdrs, GArray *fars, struct sp_pfcp *m
         break;
     case CAUSE:
         message->cause = sp_read_u8(value, "Cause");
+        break;
+    case NODE_ID:
+        message->node_id = sp_read_rest(value);
         break;
     case REPORT_TYPE:
         message->report_type = sp_read_u8(value, "Report Type");

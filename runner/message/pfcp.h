@@ -76,7 +76,8 @@ struct sp_pfcp {
     uint32_t request_frame; /* of a request, its own; of a response, its request's or 0 */
     uint64_t seid;          /* the receiver's; 0 if it is not known yet */
     uint64_t sender_seid;   /* from its F-SEID or, in a response, from the request's header; or 0 */
-    uint8_t cause;          /* or 0 */
+    struct sp_octets node_id;
+    uint8_t cause; /* or 0 */
 
     char imsi[SP_DIGITS_SIZE]; /* User ID; or empty */
     char dnn[SP_DNN_SIZE];     /* APN/DNN; or empty */

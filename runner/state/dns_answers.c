@@ -98,3 +98,24 @@ bool sp_dns_host_has(const struct sp_network *network, const char *host, const s
             return true;
     return false;
 }
+
+const char *sp_dns_host_at(const struct sp_network *network, const struct sp_address *address, uint32_t *frame)
+{
+    GHashTable *answers = (GHashTable *)sp_table_if_any(network, SP_TABLE_DNS);
+    const char *host = NULL;
+    *frame = 0;
+    if (!answers || !address->length)
+        return NULL;
+    GHashTableIter each;
+    g_hash_table_iter_init(&each, answers);
+    for (void *value; g_hash_table_iter_next(&each, NULL, &value);) {
+        const struct sp_dns_answer *answer = value;
+        for (size_t i = 0; i < answer->count; i++) {
+            if (answer->frame > *frame && sp_address_equal(&answer->records[i].address, address)) {
+                host = answer->records[i].name;
+                *frame = answer->frame;
+            }
+        }
+    }
+    return host;
+}

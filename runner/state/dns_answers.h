@@ -27,4 +27,7 @@ const struct sp_dns_answer *sp_dns_lookup(const struct sp_network *network, cons
 bool sp_dns_host_has(const struct sp_network *network, const char *host, const struct sp_address *address,
                      uint32_t *frame);
 
+/* The host that DNS last gave this address for, and in which frame; or NULL. */
+const char *sp_dns_host_at(const struct sp_network *network, const struct sp_address *address, uint32_t *frame);
+
 #endif

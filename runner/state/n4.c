@@ -230,7 +230,8 @@ static void track_pfcp(struct sp_network *network, struct sp_subscriber *ue, con
         return;
     }
     bind_ends(network, ue, session, message);
-    session->upf = message->from == SP_UPF ? message->source.address : message->destination.address;
+    if (message->from == SP_UPF && pfcp->node_id.length)
+        session->upf_node = sp_hash(pfcp->node_id.data, pfcp->node_id.length);
     if (pfcp->ue_ipv4.length)
         session->ue_ipv4 = pfcp->ue_ipv4;
     if (pfcp->ue_ipv6.length)

@@ -192,10 +192,12 @@ static void take_request(struct sp_pdns *pdns, const struct sp_message *message,
     request->maybe_emergency = !request->frames[SP_HOP_NAS] && !gtp->apn_verified;
     pdn->ebi = leg->ebi;
     pdn->ambr = leg->ambr;
-    if (leg->hop == SP_HOP_S11)
+    if (leg->hop == SP_HOP_S11) {
         pdn->anchor = gtp->body.anchor;
-    else
+        request->gateway = gtp->body.anchor.at;
+    } else {
         pdn->sgw_teid = gtp->sender.teid;
+    }
 }
 
 static void take_session_values(struct sp_pdn *pdn, const struct sp_leg *leg)

@@ -34,8 +34,9 @@ struct sp_pdn_request {
     uint8_t anchor_psi; /* in the copy nearest the anchor */
     bool long_rules;    /* the UE can take container 0x0023 */
     bool long_flows;
-    struct sp_gtp_flags flags; /* of the Create Session Request nearest the anchor */
-    struct sp_ap_qos qos;      /* that it proposes for the default bearer */
+    struct sp_addresses gateway; /* that the MME sent it to */
+    struct sp_gtp_flags flags;   /* of the Create Session Request nearest the anchor */
+    struct sp_ap_qos qos;        /* that it proposes for the default bearer */
 };
 
 struct sp_pdn {

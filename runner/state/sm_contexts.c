@@ -268,6 +268,7 @@ static void take_update(const struct tracking *t)
             set_ebis(t, 0);
     }
     take_access(context, body);
+    context->may_change_access = sp_body_true(body, "anTypeCanBeChanged");
     set_ebis(t, context->ebis & (uint16_t)~sp_body_ebis(body, "revokeEbiList"));
     if (context->access == SP_ACCESS_NON_3GPP && !context->multi_access)
         set_ebis(t, 0);
@@ -289,6 +290,7 @@ static void take_updated(const struct tracking *t)
                     sp_body_ebis(body, "allocatedEbiList"));
     if (!sp_sbi_refused(t->sbi))
         take_user_plane(t);
+    t->context->may_change_access = false;
     /* The SMF has moved it to the access that the UE answered on. */
     if (sp_body_true(sp_sbi_request_body(t->sbi), "anTypeCanBeChanged") && sp_body_at(body, "n2SmInfoType"))
         t->context->access = SP_ACCESS_3GPP;

@@ -61,6 +61,7 @@ struct sp_sm_context {
     bool has_s_nssai;
     struct sp_s_nssai s_nssai;
     bool access_known;
+    bool may_change_access; /* the AMF has offered the move to 3GPP access, and awaits the answer */
     bool multi_access;
     bool ladn;
     bool has_home_smf; /* the AMF's peer is a V-SMF or I-SMF */

@@ -27,6 +27,7 @@ enum sp_part_id {
     SP_PART_AIR,
     SP_PART_TWINS,
     SP_PART_IMS,
+    SP_PART_DEPARTURE,
     SP_PART_COUNT,
 };
 

@@ -4,6 +4,7 @@
 #include "runner/state/bearers.h"
 #include "runner/state/ciphering.h"
 #include "runner/state/connections.h"
+#include "runner/state/departure.h"
 #include "runner/state/dns_answers.h"
 #include "runner/state/epc_identities.h"
 #include "runner/state/gtp_roles.h"
@@ -41,6 +42,7 @@ const struct sp_part *const sp_parts[SP_PART_COUNT] = {
     [SP_PART_N4] = &sp_n4_part,
     [SP_PART_PDN] = &sp_pdn_part,
     [SP_PART_SUBSCRIPTION] = &sp_subscription_part,
+    [SP_PART_DEPARTURE] = &sp_departure_part,
 };
 
 const struct sp_table *const sp_tables[SP_TABLE_COUNT] = {
