@@ -147,7 +147,10 @@ static void follow_answer(struct sp_case *c, const struct sp_message *message)
     } else if (message->frame != c->frame && gives_way(c, exchange, nas)) {
         if (exchange->ignored && exchange->tries >= procedure->tries && nas->direction == procedure->direction)
             breach_for_silence(c, exchange);
-        sp_dismiss(c);
+        else if (nas->direction != procedure->direction && sp_sm_procedure_of(nas->plain.type))
+            sp_dismiss(c); /* a collision */
+        else
+            sp_inconclusive(c, "no answer is seen before the %s ends the procedure", sp_nas_name(nas));
     }
 }
 

@@ -25,6 +25,15 @@ static bool gives_qos(enum sp_nas_type type)
            sp_is_activation(type) || type == SP_ESM_MODIFY_EPS_BEARER_CONTEXT_REQUEST;
 }
 
+/* For a message outside any item: it has the item's identity, or is an accept that can be for nothing else. */
+static bool goes_beside(const struct sp_case *c, const struct pairing *pairing, const struct sp_nas *nas)
+{
+    const uint8_t id = pairing->item->id;
+    const bool stray = nas->plain.type == SP_5GSM_PDU_SESSION_ESTABLISHMENT_ACCEPT &&
+                       pairing->carrier->ap->item_count == 1 && sp_session_of(c->ue, id)->state == SP_CONTEXT_INACTIVE;
+    return nas->item < 0 && (sp_context_id(nas) == id || stray);
+}
+
 /* These checks go by the carrier, since its 5GSM message may already have been judged on N11. */
 static void judge_items(struct sp_case *c, const struct sp_message *carrier,
                         void (*judge)(struct sp_case *, const struct pairing *))
@@ -36,7 +45,7 @@ static void judge_items(struct sp_case *c, const struct sp_message *carrier,
         for (const struct sp_nas *nas = carrier->first_nas; nas; nas = nas->next) {
             const bool in_item = nas->item == (int)i;
             pairing.hidden |= in_item && nas->hidden;
-            if (gives_qos(nas->plain.type) && (in_item || (nas->item < 0 && sp_context_id(nas) == pairing.item->id)))
+            if (gives_qos(nas->plain.type) && (in_item || (!pairing.nas && goes_beside(c, &pairing, nas))))
                 pairing.nas = nas;
         }
         struct sp_case *its = sp_another_case(c);
@@ -54,6 +63,19 @@ static bool is_comparable(struct sp_case *c, const struct pairing *pairing)
     return pairing->nas && !pairing->nas->presumed && sp_context_id(pairing->nas) == pairing->item->id;
 }
 
+/* A warning, since the two may differ in roaming and when a slice is replaced. */
+static void compare_slices(struct sp_case *c, const struct pairing *pairing)
+{
+    const struct sp_ap_item *item = pairing->item;
+    const struct sp_s_nssai in_ngap = {.sst = item->sst, .has_sd = true, .sd = item->sd};
+    const struct sp_ie *ie = sp_nas_ie(pairing->nas, SP_IE_S_NSSAI);
+    struct sp_s_nssai in_nas;
+    if (item->has_snssai && ie && sp_s_nssai_decode(ie->value, &in_nas, &(struct sp_error){0}) &&
+        !sp_s_nssai_equal(&in_nas, &in_ngap))
+        sp_warn(c, "session %u has SST %u and SD %06X in NAS, but SST %u and SD %06X in NGAP", item->id, in_nas.sst,
+                in_nas.has_sd ? in_nas.sd : SP_NO_SD, item->sst, item->sd);
+}
+
 static void judge_identity(struct sp_case *c, const struct pairing *pairing)
 {
     const struct sp_nas *nas = pairing->nas;
@@ -61,8 +83,10 @@ static void judge_identity(struct sp_case *c, const struct pairing *pairing)
     const bool in_eps = pairing->carrier->ap->system == SP_EPS;
     if (in_eps)
         sp_under_clause(c, "TS 23.401 5.4.1");
-    if (is_comparable(c, pairing))
+    if (is_comparable(c, pairing)) {
+        compare_slices(c, pairing);
         sp_pass(c);
+    }
     /* A wrong identity in NAS is for the checks of the header. */
     if (!nas || nas->presumed || sp_context_id(nas) == 0 ||
         (nas->plain.type == SP_5GSM_PDU_SESSION_ESTABLISHMENT_ACCEPT && !sp_transaction_answered(c->ue, nas) &&
@@ -85,6 +109,7 @@ const struct sp_check sp_session_ran_same_identity = {
     .clause = "TS 23.502 4.3.2.2.1",
     .since = 8,
     .expected = "the PDU session ID or E-RAB ID equal to the PSI or EBI in the NAS message",
+    .details = "Different S-NSSAIs in the item and the accept are a warning.",
     .exercise = "any set-up or modification of a PDU session or EPS bearer",
     .needs = {SP_N2 | SP_S1},
     .on = {ON_NGAP_REQUESTS, ON_S1AP_REQUESTS},
@@ -165,23 +190,31 @@ const struct sp_check sp_session_ran_same_flows = {
     .judge = judge_all_flows,
 };
 
-/* NAS rounds to its unit, by up to an eighth in EPS, and some stacks count 1024 to the next unit. */
-static bool rates_agree(uint64_t nas_kbps, uint64_t step_kbps, uint64_t ran_bps)
+/* EPS rounds by up to an eighth, which also covers stacks that count 1024 to the next unit. */
+static bool rates_agree(uint64_t nas_kbps, uint64_t ran_kbps)
 {
-    const uint64_t ran_kbps = ran_bps / 1000;
     const uint64_t larger = MAX(nas_kbps, ran_kbps);
-    return larger - MIN(nas_kbps, ran_kbps) <= MAX(step_kbps, larger / 8);
+    return larger - MIN(nas_kbps, ran_kbps) <= MAX(1, larger / 8);
+}
+
+/* Whether the rate is the RAN's, rounded either way to its own unit. */
+static bool rounds_to(struct sp_bit_rate rate, uint64_t ran_kbps)
+{
+    const uint64_t step = sp_bit_rate_kbps((struct sp_bit_rate){rate.unit, 1}, SP_SCALE_5GS);
+    const uint64_t kbps = rate.value * step;
+    return ran_kbps < kbps + step && ran_kbps + (rate.value > 1 ? step : step / 2) > kbps;
 }
 
 static void compare_rate(struct sp_case *c, const char *name, struct sp_bit_rate rate, uint64_t ran_bps)
 {
     const uint64_t ngap_limit = UINT64_C(4000000000000); /* TS 38.413 9.3.1.4 */
+    const uint64_t binary_mbps = 1 << 20;
     const uint64_t kbps = sp_bit_rate_kbps(rate, SP_SCALE_5GS);
-    const uint64_t step = sp_bit_rate_kbps((struct sp_bit_rate){rate.unit, 1}, SP_SCALE_5GS);
-    /* A rate of one unit may be anything that rounds to it, but not a thousandth of it. */
-    if (!rates_agree(kbps, rate.value > 1 ? step : step / 2 + 1, ran_bps) &&
-        !(ran_bps >= ngap_limit && kbps > ran_bps / 1000))
-        sp_breach(c, "%s is %" PRIu64 " kbit/s in NAS and %" PRIu64 " kbit/s in NGAP", name, kbps, ran_bps / 1000);
+    const uint64_t ran_kbps = ran_bps / 1000;
+    if (!rates_agree(kbps, ran_kbps) && !rounds_to(rate, ran_kbps) &&
+        !(ran_bps % binary_mbps == 0 && rounds_to(rate, ran_bps / binary_mbps * 1000)) &&
+        !(ran_bps >= ngap_limit && kbps > ran_kbps))
+        sp_breach(c, "%s is %" PRIu64 " kbit/s in NAS and %" PRIu64 " kbit/s in NGAP", name, kbps, ran_kbps);
 }
 
 static void compare_flow(struct sp_case *c, const struct sp_held_flow *flow, const struct sp_ap_qos *ran)
@@ -238,7 +271,7 @@ static void compare_bearer(struct sp_case *c, const struct sp_nas *nas, const st
                                               ran->guaranteed.downlink};
     for (size_t i = 0; ran->gbr && qos.rate_octets && sp_is_gbr_class(qos.qci) && i < SP_EPS_QOS_RATES; i++) {
         const uint64_t kbps = sp_eps_qos_rate_kbps(qos.rates[i]);
-        if (kbps < eps_limit && !rates_agree(kbps, 1, rates[i]))
+        if (kbps < eps_limit && !rates_agree(kbps, rates[i] / 1000))
             sp_breach(c, "%s of bearer %u is %" PRIu64 " kbit/s in NAS and %" PRIu64 " kbit/s in S1AP", names[i],
                       nas->plain.ebi, kbps, rates[i] / 1000);
     }

@@ -95,7 +95,7 @@ static void await_remedy(struct sp_case *c, const struct sp_message *message)
     struct sp_review review;
     if (!sp_review(&review, c, message) || !review.reaction.remedies)
         return;
-    const struct sp_finding *finding = sp_gravest(&review);
+    const struct sp_finding *finding = &review.owed;
     const struct offer offer = offer_of(c, message, &review);
     if (offer.system == SP_EPS)
         sp_under_clause(c, review.establishing ? "TS 24.301 6.4.2.4" : "TS 24.301 6.4.3.4");
@@ -181,7 +181,7 @@ const struct sp_check sp_session_errors_acted_on = {
 static bool may_be_narrowband(const struct sp_subscriber *ue)
 {
     enum {
-        CONTROL_PLANE_CIOT = 0x20 /* TS 24.501 9.11.3.1 */
+        CONTROL_PLANE_CIOT = 0x10 /* TS 24.501 9.11.3.1 */
     };
     const struct sp_kept_ie *capability = &sp_mobility_of(ue, SP_5GS)->capability;
     return !capability->frame || sp_kept_octet(capability, 0) & CONTROL_PLANE_CIOT;

@@ -30,21 +30,21 @@ void sp_note_error(struct sp_review *review, struct sp_qos_error error, const ch
 {
     if (error.earlier == review->c->frame)
         error.earlier = 0;
-    const bool in_doubt = error.earlier && review->unconfirmed;
-    if (in_doubt)
+    if (error.earlier && review->unconfirmed)
         error.gravity = SP_UNPROVED;
-    owe(&review->reaction, error);
-
-    struct sp_finding *finding = &review->findings[error.topic];
-    if (error.gravity <= finding->error.gravity)
-        return;
-    finding->error = error;
-    finding->error.clause = error.clause ? error.clause : review->clause;
-    finding->ie = review->ie;
+    if (!error.clause)
+        error.clause = review->clause;
+    struct sp_finding finding = {.error = error, .ie = review->ie};
     va_list arguments;
     va_start(arguments, format);
-    g_vsnprintf(finding->text, sizeof finding->text, format, arguments);
+    g_vsnprintf(finding.text, sizeof finding.text, format, arguments);
     va_end(arguments);
+
+    if (!review->reaction.remedies)
+        review->owed = finding;
+    owe(&review->reaction, error);
+    if (error.gravity > review->findings[error.topic].error.gravity)
+        review->findings[error.topic] = finding;
 }
 
 struct sp_qos_error sp_by_absence(const struct sp_review *review, struct sp_qos_error error)

@@ -87,6 +87,7 @@ struct sp_review {
 
     struct sp_finding findings[SP_TOPIC_COUNT]; /* the first of the gravest */
     struct sp_reaction reaction;
+    struct sp_finding owed; /* the first for which the UE owes a remedy, if it owes any */
 };
 
 /* False if the message is a retransmission, or has nothing to go through. */

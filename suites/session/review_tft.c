@@ -110,13 +110,14 @@ static void review_clash(struct sp_review *review, const struct connection *conn
     const bool in_eps = review->nas->system == SP_EPS;
     struct sp_qos_error error = {SP_TFT_PRECEDENCE, SP_ODD,       SP_SYNTACTICAL_FILTER_ERROR,
                                  SP_MAY_NOTICE,     other->frame, NULL};
-    if (other->kind == DEFAULT_BEARER) {
+    if (other->kind == DEDICATED_BEARER) {
+        error.remedy = SP_OVERLOOK;
+    } else if (other->kind == DEFAULT_BEARER) {
         error.gravity = SP_WRONG;
         error.remedy = in_eps ? SP_RELEASE : connection->remedy;
     }
-    sp_note_error(review, error, "filter %u takes precedence %u, which filter %u of %s bearer %u has", filter->id,
-                  filter->precedence, other_id, other->kind == DEFAULT_BEARER ? "the default" : "the dedicated",
-                  other->ebi);
+    sp_note_error(review, error, "filter %u takes precedence %u, which filter %u of %sbearer %u has", filter->id,
+                  filter->precedence, other_id, other->kind == DEFAULT_BEARER ? "the default " : "", other->ebi);
 }
 
 static void review_precedences(struct sp_review *review, const struct connection *connection,
