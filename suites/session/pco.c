@@ -43,6 +43,14 @@ static bool is_framed(const struct sp_ie *pco, enum sp_direction direction)
     return sp_pco_validate(pco->value, direction, &(struct sp_error){0});
 }
 
+/* The qos suite judges the 5GS rules and descriptions that are given in EPS. */
+static bool is_mapping(const struct sp_nas *nas, uint16_t id)
+{
+    return nas->system == SP_EPS && nas->direction == SP_DOWNLINK &&
+           (id == SP_PCO_QOS_RULES || id == SP_PCO_QOS_FLOWS || id == SP_PCO_LONG_QOS_RULES ||
+            id == SP_PCO_LONG_QOS_FLOWS);
+}
+
 static void judge_framing(struct sp_case *c, const struct sp_message *message)
 {
     const struct sp_ie *pco = pco_to_judge(c, message);
@@ -54,7 +62,8 @@ static void judge_framing(struct sp_case *c, const struct sp_message *message)
     struct units units;
     for (open_units(&units, pco->value, direction); next_unit(&units);) {
         const struct sp_pco_definition *definition = sp_pco_definition(units.unit.id, direction);
-        if (definition && definition->length_octets == 2 && pco->id == SP_IE_PROTOCOL_CONFIGURATION_OPTIONS)
+        if (definition && definition->length_octets == 2 && pco->id == SP_IE_PROTOCOL_CONFIGURATION_OPTIONS &&
+            !is_mapping(message->nas, units.unit.id))
             needs_epco = units.unit.id;
     }
     const bool has_extension_bit = pco->value.data[0] & 0x80;
@@ -115,6 +124,8 @@ static void judge_contents(struct sp_case *c, const struct sp_message *message)
         const struct sp_pco_definition *definition = sp_pco_definition(units.unit.id, direction);
         struct sp_pco_contents contents;
         struct sp_error fault = {0};
+        if (is_mapping(message->nas, units.unit.id))
+            continue;
         if (sp_pco_contents_decode(&units.unit, direction, &contents, &fault))
             judge_value(c, pco, &units, &contents);
         else if (definition->type == SP_CONTENTS_EMPTY || definition->type == SP_CONTENTS_OPERATOR)
@@ -137,7 +148,7 @@ const struct sp_check sp_session_pco_contents = {
     .level = SP_SHALL,
     .clause = "TS 24.008 10.5.6.3",
     .since = 8,
-    .expected = "one address to a container, two octets for an MTU, whole PPP packets, and sound QoS rules",
+    .expected = "one address to a container, two octets for an MTU, and whole PPP packets",
     .details =
         "Contents in a request or indicator that should be empty are a warning, since the receiver ignores them.",
     .exercise = "any session management message with a PCO",
@@ -162,7 +173,7 @@ static void judge_supported(struct sp_case *c, const struct sp_message *message)
     bool any = false;
     for (size_t i = 0; i < G_N_ELEMENTS(announced); i++) {
         const enum sp_pco_id id = announced[i];
-        if (!sp_pco_find(pco->value, SP_DOWNLINK, id, NULL))
+        if (!sp_pco_find(pco->value, SP_DOWNLINK, id, NULL) || is_mapping(message->nas, id))
             continue;
         any = true;
         const struct sp_pco_history history = sp_pco_history_for(c->ue, message->nas);
