@@ -110,11 +110,12 @@ static void restore_frames(const struct sp_merge *merge, struct sp_result *resul
 
 void sp_merge_restore_frames(const struct sp_merge *merge, struct sp_outcome *outcome)
 {
-    g_autoptr(GRegex) mention = g_regex_new("\\b(frames? )(\\d+)(?:( and | to )(\\d+))?", G_REGEX_RAW, 0, NULL);
+    g_autoptr(GRegex) mention = g_regex_new("\\b(frames?[ -])(\\d+)(?:( and | to )(\\d+))?", G_REGEX_RAW, 0, NULL);
     for (guint i = 0; i < outcome->results->len; i++) {
         struct sp_result *result = outcome->results->pdata[i];
         restore_frames(merge, result);
         retell(mention, (struct retelling){merge, result->file}, &result->expected);
         retell(mention, (struct retelling){merge, result->file}, &result->observed);
+        retell(mention, (struct retelling){merge, NULL}, &result->ue); /* one without an identity is named by a frame */
     }
 }

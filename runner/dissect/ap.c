@@ -91,7 +91,7 @@ bool sp_ap_take(const struct sp_ap_protocol *protocol, void *state, const struct
         g_array_set_size(links, packet->link + 1);
 
     const struct sp_octets pdu = packet->payload;
-    const uint16_t code = pdu.length < 2 ? UINT16_MAX : (uint16_t)((pdu.data[0] >> 5) << 8 | pdu.data[1]);
+    const uint16_t code = (uint16_t)(pdu.length < 2 ? UINT16_MAX : (pdu.data[0] >> 5) << 8 | pdu.data[1]);
     const enum sp_ap_initiator sender = sender_of(protocol, packet, code, &g_array_index(links, uint8_t, packet->link));
     struct sp_ap_reading reading = {
         .packet = packet,

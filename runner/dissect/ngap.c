@@ -25,16 +25,16 @@ static const char *const fields[SP_AP_FIELD_COUNT] = {
     [SP_AP_PLMN] = "ngap.pLMNIdentity",
     [SP_AP_NR_CELL] = "ngap.NRCellIdentity|ngap.nRCellIdentity",
     [SP_AP_E_UTRA_CELL] = "ngap.EUTRACellIdentity|ngap.eUTRACellIdentity",
-    [SP_AP_NON_3GPP] = "ngap.userLocationInformationN3IWF_element|"
-                       "ngap.userLocationInformationN3IWF_with_PortNumber_element|"
-                       "ngap.UserLocationInformationN3IWF_without_PortNumber_element|"
-                       "ngap.UserLocationInformationTNGF_element|"
-                       "ngap.UserLocationInformationTWIF_element|ngap.UserLocationInformationW_AGF|"
-                       "ngap.globalN3IWF_ID_element|ngap.GlobalTNGF_ID_element|"
-                       "ngap.GlobalTWIF_ID_element|ngap.GlobalW_AGF_ID_element",
-    [SP_AP_VALUE] = "ngap.RRCEstablishmentCause|ngap.PagingOrigin|ngap.PagingPriority|"
-                    "ngap.HandoverType|ngap.SourceToTarget_TransparentContainer|"
-                    "ngap.TargetToSource_TransparentContainer",
+    [SP_AP_NON_3GPP] = ("ngap.userLocationInformationN3IWF_element|"
+                        "ngap.userLocationInformationN3IWF_with_PortNumber_element|"
+                        "ngap.UserLocationInformationN3IWF_without_PortNumber_element|"
+                        "ngap.UserLocationInformationTNGF_element|"
+                        "ngap.UserLocationInformationTWIF_element|ngap.UserLocationInformationW_AGF|"
+                        "ngap.globalN3IWF_ID_element|ngap.GlobalTNGF_ID_element|"
+                        "ngap.GlobalTWIF_ID_element|ngap.GlobalW_AGF_ID_element"),
+    [SP_AP_VALUE] = ("ngap.RRCEstablishmentCause|ngap.PagingOrigin|ngap.PagingPriority|"
+                     "ngap.HandoverType|ngap.SourceToTarget_TransparentContainer|"
+                     "ngap.TargetToSource_TransparentContainer"),
     [SP_AP_ITEM_ID] = "ngap.pDUSessionID",
     [SP_AP_SST] = "ngap.sST",
     [SP_AP_SD] = "ngap.sD",
@@ -51,10 +51,10 @@ static const char *const fields[SP_AP_FIELD_COUNT] = {
     [SP_AP_FLOWS_TO_SET_UP] = "ngap.QosFlowSetupRequestList",
     [SP_AP_FLOWS_TO_MODIFY] = "ngap.QosFlowAddOrModifyRequestList",
     [SP_AP_FLOWS_TO_RELEASE] = "ngap.QosFlowListWithCause",
-    [SP_AP_FLOWS_SUCCEEDED] = "ngap.qosFlowAddOrModifyResponseList|ngap.qosFlowSetupResponseList|"
-                              "ngap.qosFlowAcceptedList|ngap.qosFlowModifyConfirmList",
-    [SP_AP_FLOWS_FAILED] = "ngap.qosFlowFailedToSetupList|ngap.qosFlowFailedToAddOrModifyList|"
-                           "ngap.qosFlowFailedToModifyList|ngap.qosFlowFailedToResumeList",
+    [SP_AP_FLOWS_SUCCEEDED] = ("ngap.qosFlowAddOrModifyResponseList|ngap.qosFlowSetupResponseList|"
+                               "ngap.qosFlowAcceptedList|ngap.qosFlowModifyConfirmList"),
+    [SP_AP_FLOWS_FAILED] = ("ngap.qosFlowFailedToSetupList|ngap.qosFlowFailedToAddOrModifyList|"
+                            "ngap.qosFlowFailedToModifyList|ngap.qosFlowFailedToResumeList"),
     [SP_AP_FLOWS_RELEASED] = "ngap.qosFlowReleasedList",
     [SP_AP_FLOWS_MENTIONED] = "ngap.qosFlowNotifyList|ngap.qosFlowToBeForwardedList",
     [SP_AP_FLOWS_OF_TUNNEL] = "ngap.associatedQosFlowList",

@@ -24,9 +24,9 @@ static const char *const fields[SP_AP_FIELD_COUNT] = {
     [SP_AP_IMSI] = "s1ap.iMSI",
     [SP_AP_PLMN] = "s1ap.pLMNidentity|s1ap.PLMNidentity",
     [SP_AP_E_UTRA_CELL] = "s1ap.CellIdentity",
-    [SP_AP_VALUE] = "s1ap.RRC_Establishment_Cause|s1ap.UEIdentityIndexValue|s1ap.CNDomain|"
-                    "s1ap.PagingPriority|s1ap.HandoverType|s1ap.Source_ToTarget_TransparentContainer|"
-                    "s1ap.Target_ToSource_TransparentContainer",
+    [SP_AP_VALUE] = ("s1ap.RRC_Establishment_Cause|s1ap.UEIdentityIndexValue|s1ap.CNDomain|"
+                     "s1ap.PagingPriority|s1ap.HandoverType|s1ap.Source_ToTarget_TransparentContainer|"
+                     "s1ap.Target_ToSource_TransparentContainer"),
     [SP_AP_ITEM_ID] = "s1ap.e_RAB_ID",
     [SP_AP_CLASS] = "s1ap.qCI",
     [SP_AP_ARP] = "s1ap.priorityLevel",

@@ -57,6 +57,6 @@ uint32_t sp_session_runs(void);
 /* Whether what it remembers could change how another capture is dissected. */
 bool sp_session_is_tainted(void);
 /* The first IP packet in a frame of any link type that Wireshark knows; empty if none. Points into the frame. */
-struct sp_octets sp_find_ip(wtap_rec *record, const uint8_t *frame);
+struct sp_octets sp_find_ip(wtap_rec *record, const uint8_t *octets);
 
 #endif

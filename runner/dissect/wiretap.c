@@ -6,6 +6,10 @@
 #include "runner/dissect/tls.h"
 #include "runner/dissect/wireshark.h"
 
+enum {
+    NOTHING_TO_READ = INT_MIN /* beside libwiretap's codes */
+};
+
 struct sp_wiretap {
     wtap *file;
     wtap_rec record;
@@ -14,13 +18,14 @@ struct sp_wiretap {
 
 /* libwiretap also opens pictures, JSON, logs and much else. */
 static const char *const capture_formats[] = {
-    "pcap",    "nsecpcap", "pcapng", "modpcap", "nokiapcap", "rh6_1pcap",  "suse6_3pcap", "aixpcap", "snoop", "netmon1",
-    "netmon2", "nettl",    "erf",    "rf5",     "k12text",   "peektagged", "3gpp32423",   "5views",  NULL,
+    "pcap",    "nsecpcap", "pcapng", "modpcap", "nokiapcap", "rh6_1pcap",  "suse6_3pcap", "aixpcap", "snoop",
+    "netmon1", "netmon2",  "nettl",  "erf",     "rf5",       "peektagged", "3gpp32423",   "5views",  NULL,
 };
 
 static char *describe(int code, char *detail)
 {
     const char *cause = code == WTAP_ERR_FILE_UNKNOWN_FORMAT ? "not a pcap or pcapng capture"
+                        : code == NOTHING_TO_READ            ? "the input is empty"
                         : code == WTAP_ERR_SHORT_READ        ? "the file ends inside its header"
                                                              : wtap_strerror(code);
     char *text = detail ? g_strdup_printf("%s (%s)", cause, detail) : g_strdup(cause);
@@ -41,8 +46,14 @@ struct sp_wiretap *sp_wiretap_open(const char *path, char **error)
     int code = 0;
     char *detail = NULL;
     wtap *file = wtap_open_offline(path, WTAP_TYPE_AUTO, &code, &detail, false);
-    if (file && !g_strv_contains(capture_formats, wtap_file_type_subtype_name(wtap_file_type_subtype(file)))) {
+    const bool empty = file && wtap_read_so_far(file) == 0;
+    if (empty ||
+        (file && !g_strv_contains(capture_formats, wtap_file_type_subtype_name(wtap_file_type_subtype(file))))) {
+        code = empty ? NOTHING_TO_READ : WTAP_ERR_FILE_UNKNOWN_FORMAT;
         g_clear_pointer(&file, wtap_close);
+    }
+    if (code == WTAP_ERR_BAD_FILE && detail && !g_str_has_prefix(detail, "pcap")) {
+        g_clear_pointer(&detail, g_free); /* of a format without a magic number, which was only a guess */
         code = WTAP_ERR_FILE_UNKNOWN_FORMAT;
     }
     if (!file) {

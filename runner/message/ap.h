@@ -102,6 +102,7 @@ enum sp_answer {
     SP_SAID_NO,
 };
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): there is one at a time, and it reads best by topic */
 struct sp_ap {
     enum sp_system system;
     uint16_t message; /* enum sp_ngap_message or enum sp_s1ap_message */

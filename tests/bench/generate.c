@@ -135,7 +135,7 @@ static void write_frame(struct output *output, uint32_t gnb, bool uplink, uint8_
     write_numbers(&writer, G_N_ELEMENTS(headers), headers);
     sp_write_octets(&writer, payload, "payload");
 
-    const uint64_t time = MICROSECONDS_A_FRAME * output->frames++;
+    const long time = MICROSECONDS_A_FRAME * (long)output->frames++;
     const struct pcap_pkthdr header = {{1700000000 + time / 1000000, time % 1000000}, writer.length, writer.length};
     pcap_dump((u_char *)output->file, &header, frame);
 }

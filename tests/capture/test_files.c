@@ -1,5 +1,6 @@
 /* Files that cannot be read, or not to their end, and several read as one. */
 #include "tests/support/program.h"
+#include "tests/support/scratch.h"
 #include "tests/support/test.h"
 #include "tests/support/traffic.h"
 #include "tests/support/transcript.h"
@@ -34,11 +35,19 @@ static void each_unreadable_input_has_its_cause(void **state)
     assert_string_equal(transcript("no/such/file"), "error: no such file or directory\n");
     assert_string_equal(transcript("tests"), "error: it is a directory\n");
     assert_string_equal(transcript(write_file("a.pcap", hex(""))), "error: the file is empty\n");
+    assert_string_equal(transcript(write_file("zeros", hexf("%0400d", 0))), "error: not a pcap or pcapng capture\n");
     assert_string_equal(transcript("Makefile"), "error: not a pcap or pcapng capture\n");
     assert_string_equal(transcript(write_file("a.json", text_of("{\"format\": 1, \"results\": []}"))),
                         "error: not a pcap or pcapng capture\n");
     assert_string_equal(transcript(write_file("a.pcap", hex("d4c3b2a1 02000400 0000"))),
                         "error: the file ends inside its header\n");
+}
+
+static void empty_standard_input_is_an_error(void **state)
+{
+    const struct program_run run = sigproof_with_input("", "check", "-");
+    assert_status(run, 2);
+    assert_contains(run.err, "-: the input is empty");
 }
 
 static void a_capture_without_frames_is_no_error(void **state)
@@ -135,10 +144,29 @@ static void merged_files_are_read_in_time_order(void **state)
     sp_merge_free(merge);
 }
 
+static void personal_wireshark_settings_are_ignored(void **state)
+{
+    g_autofree char *script = g_strdup_printf("io.open('%s', 'w'):close()\n", scratch_path("ran"));
+    scratch_file("home/.config/wireshark/disabled_protos", "ngap\n");
+    scratch_file("home/.config/wireshark/init.lua", script);
+    scratch_file("home/.local/lib/wireshark/plugins/mine.lua", script);
+    g_setenv("HOME", scratch_path("home"), true);
+    g_setenv("WIRESHARK_CONFIG_DIR", scratch_path("home/.config/wireshark"), true);
+
+    /* The shortcut leaves a Handover Type to libwireshark. */
+    GArray *traffic = traffic_new();
+    traffic_add(traffic, hex("000c000e 000002 000a0002 0001 001d0001 00"));
+    frame_at(traffic, 0)->link_type = 152;
+    const struct program_run run = sigproof("trace", write_pcap(traffic));
+    assert_contains(run.out, "HandoverRequired\n");
+    assert_false(g_file_test(scratch_path("ran"), G_FILE_TEST_EXISTS));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_unreadable_input_has_its_cause),
+        cmocka_unit_test(empty_standard_input_is_an_error),
         cmocka_unit_test(a_capture_without_frames_is_no_error),
         cmocka_unit_test(a_cut_file_is_read_as_far_as_it_goes),
         cmocka_unit_test(a_corrupt_record_keeps_the_frames_before_it),
@@ -148,6 +176,7 @@ int main(void)
         cmocka_unit_test(captures_are_told_from_other_files),
         cmocka_unit_test(reading_stops_when_told),
         cmocka_unit_test(merged_files_are_read_in_time_order),
+        cmocka_unit_test(personal_wireshark_settings_are_ignored),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -36,8 +36,9 @@ static GPtrArray *verdicts_of(const struct sp_outcome *outcome, bool with_frames
     GPtrArray *lines = g_ptr_array_new_with_free_func(g_free);
     for (guint i = 0; i < outcome->results->len; i++) {
         const struct sp_result *result = outcome->results->pdata[i];
+        const bool named = result->ue && !strstr(result->ue, "frame");
         g_ptr_array_add(lines, g_strdup_printf("%s %s %s %s at %u", result->check, sp_verdict_name(result->verdict),
-                                               sp_role_name(result->role), result->ue ? result->ue : "nobody",
+                                               sp_role_name(result->role), named ? result->ue : "nobody",
                                                with_frames ? result->frame : 0));
     }
     for (guint i = 0; i < outcome->messages->len; i++) {
@@ -134,7 +135,7 @@ static void a_file_for_each_node_gives_the_same_verdicts(void **state)
                 g_ptr_array_add(nodes, node);
                 g_ptr_array_add(parts, traffic_new());
             }
-            frame.time += at % 2 * 100000;
+            frame.time += at % 2 ? 100000 : 0;
             g_array_append_val(parts->pdata[index], frame);
         }
         g_autoptr(GPtrArray) paths = g_ptr_array_new();
@@ -189,10 +190,10 @@ static void add_flows(const char *folder)
     g_autoptr(GPtrArray) flows = flows_below(folder);
     for (guint i = 0; i < flows->len; i++) {
         const struct flow_name *flow = flows->pdata[i];
-        const struct flow_name *next = i + 1 < flows->len ? flows->pdata[i + 1] : NULL;
         if (flow->variant || strstr(flow->path, "/common/"))
             continue;
-        flow = next && next->variant ? next : flow;
+        const struct flow_name *next = flows->pdata[MIN(i + 1, flows->len - 1)];
+        flow = next->variant ? next : flow;
         struct sp_timeline *timeline = sp_timeline_load(flow->path, flow->variant);
         const char *capture = flow_capture(timeline, "original.pcap");
         if (capture)

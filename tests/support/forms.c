@@ -192,7 +192,7 @@ static void odd_ports_and_ppids(GArray *traffic, struct sp_frame frame, size_t i
     uint8_t *ip = writable(&frame);
     ip[IP_HEADER] ^= 0x40;
     ip[IP_HEADER + 2] ^= 0x40;
-    for (size_t at = FIRST_CHUNK; at + 16 <= frame.octets.length; at += (sp_be16(ip + at + 2) + 3) / 4 * 4)
+    for (size_t at = FIRST_CHUNK; at + 16 <= frame.octets.length; at += (sp_be16(ip + at + 2) + 3U) & ~3U)
         if (ip[at] == 0)
             memset(ip + at + 12, 0, 4);
     g_array_append_val(traffic, frame);
