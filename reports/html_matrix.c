@@ -59,6 +59,11 @@ void sp_markup_matrix(FILE *to, const struct sp_digest *digest)
         if (shown[role])
             sp_markup(to, "<th scope='col'>%s</th>", sp_role_title(role));
     for (guint i = 0; i < suites->len; i++) {
+        unsigned checks = 0;
+        for (enum sp_role role = 0; role < SP_ROLE_COUNT; role++)
+            checks += cells[i][role].checks;
+        if (!checks)
+            continue;
         sp_markup(to, "</tr>\n<tr><th scope='row'>%s</th>", (const char *)suites->pdata[i]);
         for (enum sp_role role = 0; role < SP_ROLE_COUNT; role++)
             if (shown[role])

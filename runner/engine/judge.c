@@ -106,6 +106,7 @@ static void take_message(void *context, struct sp_message *message)
         return;
     }
     count(engine, message);
+    sp_ledger_meet(engine->ledger, message, ue);
     judge_message(engine, ue, message);
     engine->refused = sp_subscribers_held(engine->network) > SP_MAX_LIVE_SUBSCRIBERS;
 }

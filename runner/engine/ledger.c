@@ -22,7 +22,8 @@ struct standing {
 struct sp_ledger {
     const struct sp_judging *judging;
     struct sp_outcome *outcome;
-    struct counts *counts; /* by check */
+    struct counts *counts;            /* by check */
+    bool has_stranger[SP_ROLE_COUNT]; /* a party has been seen in this role that is not the one under test */
     struct sp_excerpt_subject vouched;
     GArray *standing; /* in the order of `last` */
 };
@@ -172,11 +173,24 @@ static void test_proof(struct sp_ledger *ledger, const struct sp_open_case *open
         g_array_append_vals(ledger->standing, &standing, 1);
 }
 
+void sp_ledger_meet(struct sp_ledger *ledger, const struct sp_message *message, const struct sp_subscriber *ue)
+{
+    const struct sp_profile *profile = ledger->judging->profile;
+    if (!profile)
+        return;
+    ledger->has_stranger[message->from] |= !sp_under_test(profile, message->from, &message->source.address, NULL);
+    ledger->has_stranger[message->to] |= !sp_under_test(profile, message->to, &message->destination.address, NULL);
+    ledger->has_stranger[SP_UE] |= ue && !sp_under_test(profile, SP_UE, NULL, ue->imsi);
+}
+
 struct sp_result *sp_ledger_enter(struct sp_ledger *ledger, const struct sp_open_case *open)
 {
     const enum sp_role role = role_of(open);
     const struct sp_address address = address_of(open, role);
-    const bool under_test = sp_under_test(ledger->judging->profile, role, &address, open->visible.ue->imsi);
+    const char *imsi = open->visible.ue->imsi;
+    const bool may_be_stranger = ledger->has_stranger[role] && (role == SP_UE ? !*imsi : !address.length);
+    const bool under_test =
+        sp_under_test(ledger->judging->profile, role, &address, imsi) && !(may_be_stranger && open->verdict == SP_PASS);
     uint64_t *counts = ledger->counts[open->check_index].of[role][under_test];
     counts[open->verdict]++;
     if (open->verdict == SP_PASS && !open->noteworthy && !ledger->judging->list_passes)
@@ -220,8 +234,32 @@ static void add_tally(struct sp_outcome *outcome, const char *check, enum sp_rol
     g_array_append_vals(outcome->tallies, &tally, 1);
 }
 
+/* The device under test answers only for a breach that the whole capture shows to be its own. */
+static void attribute(struct sp_ledger *ledger, struct sp_result *result)
+{
+    size_t check = 0;
+    while (!g_str_equal(ledger->judging->checks[check]->id, result->check))
+        check++;
+    uint64_t(*counts)[SP_VERDICT_COUNT] = ledger->counts[check].of[result->role];
+    const char *imsi = result->ue && g_str_has_prefix(result->ue, "imsi-") ? result->ue + strlen("imsi-") : NULL;
+    if (!sp_under_test(ledger->judging->profile, result->role, NULL, imsi)) {
+        counts[true][result->verdict]--;
+        counts[false][result->verdict]++;
+        result->under_test = false;
+    } else if (ledger->has_stranger[result->role] && (result->role == SP_UE ? !imsi : !result->address)) {
+        withdraw(result, counts[true],
+                 "the capture also has another %s than the profile's, and does not show which this is",
+                 sp_role_title(result->role));
+    }
+}
+
 void sp_ledger_close(struct sp_ledger *ledger)
 {
+    for (guint i = 0; ledger->judging->profile && i < ledger->outcome->results->len; i++) {
+        struct sp_result *result = ledger->outcome->results->pdata[i];
+        if (result->under_test && result->verdict >= SP_WARN)
+            attribute(ledger, result);
+    }
     for (size_t i = 0; i < ledger->judging->check_count; i++) {
         for (enum sp_role role = 0; role < SP_ROLE_COUNT; role++) {
             add_tally(ledger->outcome, ledger->judging->checks[i]->id, role, true, ledger->counts[i].of[role][true]);

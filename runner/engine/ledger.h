@@ -9,6 +9,8 @@ struct sp_ledger *sp_ledger_new(const struct sp_judging *judging, struct sp_outc
 /* Puts the tallies in the outcome, sorts its results, and frees the ledger. */
 void sp_ledger_close(struct sp_ledger *ledger);
 
+/* Sees each message before it is judged, to learn who else plays the roles under test. */
+void sp_ledger_meet(struct sp_ledger *ledger, const struct sp_message *message, const struct sp_subscriber *ue);
 /* Returns the result, which the outcome owns and whose `ue` is for the caller to fill in; NULL if only counted. */
 struct sp_result *sp_ledger_enter(struct sp_ledger *ledger, const struct sp_open_case *open);
 /* A loss has come to light: breaches that rest on frames around it become inconclusive. */

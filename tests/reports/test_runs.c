@@ -66,6 +66,31 @@ static void another_subscriber_is_another_party(void **state)
     assert_contains(summary, "Other parties, not under test\nFAIL  paging.non3gpp.allowed-list-sent");
 }
 
+static void a_party_that_may_be_another_is_not_failed(void **state)
+{
+    static const char faulty_request[] =
+        "ue imsi=001010000000002\n"
+        "ue > amf registration-request 5gs-mobile-identity=guti 5gmm-capability=none container=off\n";
+    g_autofree char *anonymous = g_strconcat("include common/ng-setup.flow\n", faulty_request, NULL);
+    g_autofree char *named_later =
+        g_strconcat(anonymous, "amf > ue identity-request\nue > amf identity-response\n", NULL);
+    g_autofree char *in_company =
+        g_strconcat(anonymous, "ue imsi=001010000000003\ninclude common/registration.flow\n", NULL);
+    const char *const cases[][2] = {
+        {anonymous, "does not conform"},
+        {named_later, "Other parties, not under test\nFAIL  paging.initial.cleartext-ies   UE imsi-001010000000002"},
+        {in_company, "not proved, because the capture also has another UE than the profile's"},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        scratch_file("runs/who.flow", cases[i][0]);
+        shell("runs", "sigproof build who.flow -o who.pcap");
+        const struct program_run run =
+            run_shell("runs", "sigproof check who.pcap --only paging.initial --profile $S/examples/profiles/ue.yaml");
+        assert_contains(run.out, cases[i][1]);
+        assert_status(run, i ? 3 : 1);
+    }
+}
+
 static void an_excerpt_has_one_subscriber_and_the_same_failure(void **state)
 {
     assert_status(run_shell("runs", "sigproof check - --only paging.non3gpp --evidence ev < crowd.pcap"), 1);
@@ -101,6 +126,7 @@ int main(void)
         cmocka_unit_test(shards_merge_into_the_reports_of_one_run),
         cmocka_unit_test(a_profile_has_the_hashes_recorded),
         cmocka_unit_test(another_subscriber_is_another_party),
+        cmocka_unit_test(a_party_that_may_be_another_is_not_failed),
         cmocka_unit_test(an_excerpt_has_one_subscriber_and_the_same_failure),
         cmocka_unit_test(a_bad_evidence_folder_is_refused),
     };
