@@ -54,6 +54,16 @@ const struct sp_word sp_node_words[SP_NODE_TYPE_COUNT + 1] = {
     [SP_NODE_PCF_PCRF] = {"pcf+pcrf", "PCF+PCRF", SP_PCF},
 };
 
+static const char *const session_criteria[] = {"voice", "ssc-mode", "slice",  "arp", "ipv6",
+                                               "ipv4",  "newest",   "oldest", NULL};
+
 const struct sp_variant_parameter sp_variant_parameters[] = {
+    {"session-ranking", SP_PARAMETER_LIST, "what makes a session better, the weightiest first", 0, 0, session_criteria},
+    {"slice-ranking", SP_PARAMETER_LIST, "S-NSSAIs such as 1 or 1-0000a1, the best first", 0, 0, NULL},
+    {"transfer-indication-from-ue", SP_PARAMETER_NUMBER, "an operator's container identifier", 0xff00, 0xffff, NULL},
+    {"transfer-indication-from-anchor", SP_PARAMETER_NUMBER, "an operator's container identifier", 0xff00, 0xffff,
+     NULL},
+    {"transfer-indication-from-udm", SP_PARAMETER_LIST, "members of the registration response", 0, 0, NULL},
+    {"session-attributes-in-registration", SP_PARAMETER_LIST, "members of the SMF registration", 0, 0, NULL},
     {.variant = NULL},
 };
