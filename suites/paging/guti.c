@@ -99,8 +99,9 @@ static void follow_at_registration(struct sp_case *c, const struct sp_message *m
     if (!assigns && !sp_is_accept(c, owed->path, message))
         return;
 
-    if (!assigns)
-        sp_look_for_ie(c, message, SP_IE_5G_GUTI);
+    /* One that is there but malformed is the nas suite's to report. */
+    if (!assigns && sp_look_for_ie(c, message, SP_IE_5G_GUTI))
+        sp_dismiss(c);
     const char *instead = assigns ? "the 5G-TMSI that the UE came with" : "REGISTRATION ACCEPT with no 5G-GUTI";
     if (assigns && (!owed->has_old || guti.tmsi != owed->old_tmsi))
         sp_pass(c);
