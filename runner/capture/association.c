@@ -12,6 +12,7 @@
 enum {
     LEAST_RANDOM_TAG = 0x10000,
     RECENT_ASSOCIATIONS = 16,
+    CHUNKS_IN_FLIGHT = 64,
 };
 
 /* Its endpoints are in the order of memcmp(), so that both directions find it. */
@@ -125,7 +126,22 @@ static struct sp_sender start_association(struct sp_associations *associations, 
     return (struct sp_sender){association, 0};
 }
 
-/* A multi-homed peer may answer between two other addresses. Only the client's port then shows whom it answers. */
+/* A multi-homed peer may answer between other addresses. Its SACK shows whom it answers. */
+static struct sp_sender acknowledger(const struct sp_associations *associations, const struct sp_packet *packet,
+                                     const struct sp_sctp_clues *clues)
+{
+    for (guint age = 1; age <= MIN(associations->all->len, RECENT_ASSOCIATIONS) && clues->sack; age++) {
+        const struct sp_sender sender = {associations->all->pdata[associations->all->len - age], 1};
+        const uint16_t *ports = sender.association->ports;
+        const struct sp_tsns *heard = &half_of(peer_of(sender))->tsns;
+        if (ports[1] == packet->source.port && ports[0] == packet->destination.port && !half_of(sender)->has_tag &&
+            heard->started && heard->highest - clues->acknowledged < CHUNKS_IN_FLIGHT && !contradicts(sender, clues))
+            return sender;
+    }
+    return (struct sp_sender){0};
+}
+
+/* Without a SACK only the client's port shows that, and only if both addresses differ. */
 static struct sp_sender unheard_peer(const struct sp_associations *associations, const struct sp_packet *packet)
 {
     const uint16_t from = packet->source.port;
@@ -165,7 +181,7 @@ static struct sp_sender search(struct sp_associations *associations, const struc
 
     struct sp_sender sender = on_path;
     if (!on_path.association && clues->tag >= LEAST_RANDOM_TAG && !tagged.association)
-        sender = unheard_peer(associations, packet);
+        sender = clues->sack ? acknowledger(associations, packet, clues) : unheard_peer(associations, packet);
     /* Each copy of an INIT gets an INIT ACK with a new tag, so one that has carried nothing yet may still change. */
     const bool settled = sender.association && half_of(sender)->has_tag &&
                          (half_of(sender)->tsns.recent || half_of(peer_of(sender))->tsns.recent);

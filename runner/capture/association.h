@@ -36,6 +36,8 @@ struct sp_sctp_clues {
     bool data; /* then `tsn` and `digest` are those of its first DATA chunk */
     uint32_t tsn;
     uint32_t digest;
+    bool sack; /* then `acknowledged` is its cumulative TSN */
+    uint32_t acknowledged;
 };
 
 struct sp_associations *sp_associations_new(struct sp_dissection *dissection);

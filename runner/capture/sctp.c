@@ -256,6 +256,9 @@ static bool gather_clues(struct sp_octets rest, size_t missing, struct sp_sctp_c
         if (chunk.type == INIT) {
             clues->init = true;
             clues->initiate_tag = sp_be32(chunk.octets.data + 4);
+        } else if (chunk.type == SACK && chunk.octets.length >= SACK_LENGTH) {
+            clues->sack = true;
+            clues->acknowledged = sp_be32(chunk.octets.data + 4);
         } else if (read_piece(&chunk, &piece)) {
             clues->data = true;
             clues->tsn = piece.tsn;

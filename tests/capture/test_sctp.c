@@ -156,6 +156,14 @@ static void multi_homing_keeps_the_link(void **state)
     expect("1 link1 gnb>amf; 2 link1 amf>gnb; 3 link1 gnb>amf; 4 link1 amf>gnb");
 }
 
+static void a_sack_on_another_path_shows_whom_it_answers(void **state)
+{
+    send_chunks((struct way){up.from, up.to, 38412, 38412, up.tag}, uplink(100, 1));
+    send_chunks((struct way){0x0b000002, 0x0b000003, 38412, 38412, 0x77770000}, join(sack(5000), downlink(9, 1)));
+    send_chunks((struct way){0x0b000002, 0x0b000001, 38412, 38412, down.tag}, join(sack(100), downlink(9, 1)));
+    expect("1 link1 gnb>amf; 2 link2 amf>gnb; 3 link1 amf>gnb");
+}
+
 static void a_restart_is_a_new_link(void **state)
 {
     send_chunks(up, uplink(1, 1));
@@ -240,6 +248,7 @@ int main(void)
         cmocka_unit_test_setup(the_handshake_shows_that_the_first_message_is_lost, start),
         cmocka_unit_test_setup(a_message_from_before_the_capture_is_no_duplicate, start),
         cmocka_unit_test_setup(multi_homing_keeps_the_link, start),
+        cmocka_unit_test_setup(a_sack_on_another_path_shows_whom_it_answers, start),
         cmocka_unit_test_setup(a_restart_is_a_new_link, start),
         cmocka_unit_test_setup(two_nodes_on_one_port_are_kept_apart, start),
         cmocka_unit_test_setup(generated_tags_and_tsns_hide_nothing, start),
