@@ -166,6 +166,11 @@ void sp_blame(struct sp_case *c, enum sp_role role)
     inside(c)->role = role;
 }
 
+void sp_judge_trigger(struct sp_case *c)
+{
+    inside(c)->in_hand = NULL;
+}
+
 void sp_under_clause(struct sp_case *c, const char *clause)
 {
     inside(c)->clause = clause;

@@ -80,6 +80,8 @@ void sp_show(struct sp_case *c, const char *kind, struct sp_octets value);
 void sp_blame(struct sp_case *c, enum sp_role role);
 void sp_under_clause(struct sp_case *c, const char *clause);
 G_GNUC_PRINTF(2, 3) void sp_expecting(struct sp_case *c, const char *expected, ...);
+/* In `follow`: the message judged is the trigger, and the one in hand only a copy of it. */
+void sp_judge_trigger(struct sp_case *c);
 
 /* A further case of the same check and trigger, for a message that is judged once for each session in it. */
 struct sp_case *sp_another_case(struct sp_case *c);

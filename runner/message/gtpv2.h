@@ -160,6 +160,7 @@ struct sp_gtpv2 {
     bool has_guti;
     struct sp_guti guti;
     struct sp_fteid sender;
+    struct sp_fteid sgw;    /* its S11 end, in a context */
     struct sp_gtp_pdn body; /* the APN, flags, bearers and so on outside any PDN Connection IE */
     uint16_t ebis;          /* the EPS Bearer IDs of a Delete Bearer Request */
     uint8_t pti;

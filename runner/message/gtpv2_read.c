@@ -316,6 +316,8 @@ static void take_message_ie(const struct ie *ie, struct sp_gtpv2 *message)
 {
     if (ie->type == EBI && ie->instance == 1)
         message->ebis |= (uint16_t)(1U << (first_octet(ie->value) & 0x0f));
+    if (ie->type == F_TEID && ie->instance == 1 && read_fteid(ie->value).type == SP_FTEID_S11_SGW)
+        message->sgw = read_fteid(ie->value);
     if (ie->instance != 0)
         return;
     switch (ie->type) {

@@ -65,5 +65,11 @@ const struct sp_variant_parameter sp_variant_parameters[] = {
      NULL},
     {"transfer-indication-from-udm", SP_PARAMETER_LIST, "members of the registration response", 0, 0, NULL},
     {"session-attributes-in-registration", SP_PARAMETER_LIST, "members of the SMF registration", 0, 0, NULL},
+    {"movable-flag-container", SP_PARAMETER_NUMBER, "a container identifier", 0xff00, 0xffff, NULL},
+    {"ssc-mode-container", SP_PARAMETER_NUMBER, "a container identifier", 0xff00, 0xffff, NULL},
+    {"qfi-from-ebi", SP_PARAMETER_NUMBER, "what is added to the EBI", 0, 62, NULL},
+    {"arp-in-flow-description", SP_PARAMETER_NUMBER, "a parameter identifier", 8, 255, NULL},
+    {"flow-status-ie", SP_PARAMETER_NUMBER, "an IEI", 0, 0x7f, NULL},
+    {"qos-in-registration-accept", SP_PARAMETER_NUMBER, "an IEI", 0, 0x7f, NULL},
     {.variant = NULL},
 };

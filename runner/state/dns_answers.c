@@ -119,3 +119,20 @@ const char *sp_dns_host_at(const struct sp_network *network, const struct sp_add
     }
     return host;
 }
+
+uint32_t sp_dns_resolved_to(const struct sp_network *network, const struct sp_addresses *addresses)
+{
+    GHashTable *answers = (GHashTable *)sp_table_if_any(network, SP_TABLE_DNS);
+    if (!answers)
+        return 0;
+    uint32_t latest = 0;
+    GHashTableIter iterator;
+    g_hash_table_iter_init(&iterator, answers);
+    for (void *value; g_hash_table_iter_next(&iterator, NULL, &value);) {
+        const struct sp_dns_answer *answer = value;
+        for (size_t i = 0; i < answer->count; i++)
+            if (sp_addresses_have(addresses, &answer->records[i].address))
+                latest = MAX(latest, answer->frame);
+    }
+    return latest;
+}

@@ -3,6 +3,7 @@
 #define RUNNER_STATE_DNS_ANSWERS_H
 
 #include "runner/message/dns.h"
+#include "runner/message/gtpv2.h"
 #include "runner/state/network.h"
 
 /* The records of one name and type, as last answered. */
@@ -29,5 +30,7 @@ bool sp_dns_host_has(const struct sp_network *network, const char *host, const s
 
 /* The host that DNS last gave this address for, and in which frame; or NULL. */
 const char *sp_dns_host_at(const struct sp_network *network, const struct sp_address *address, uint32_t *frame);
+/* The frame of a response that gives some host one of these addresses, or 0. It reads the whole table. */
+uint32_t sp_dns_resolved_to(const struct sp_network *network, const struct sp_addresses *addresses);
 
 #endif

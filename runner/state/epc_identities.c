@@ -72,6 +72,15 @@ static bool ends_connection(const struct sp_gtpv2 *gtp)
            (gtp->type == SP_GTP_CREATE_SESSION_RESPONSE && !sp_gtp_accepted(gtp->cause));
 }
 
+struct sp_subscriber *sp_with_enclosed_guti(struct sp_network *network, struct sp_subscriber *ue, struct sp_octets tau)
+{
+    struct sp_identity own;
+    if (!tau.length || !sp_eps_identity_decode(sp_enclosed_ie(tau, SP_IE_OLD_GUTI), &own, &(struct sp_error){0}) ||
+        own.type != SP_GUTI)
+        return ue;
+    return sp_join(network, ue, sp_find(network, sp_guti_key(own.guti)));
+}
+
 struct sp_subscriber *sp_identify_gtpv2(struct sp_network *network, struct sp_message *message)
 {
     const struct sp_gtpv2 *gtp = message->gtpv2;
@@ -82,7 +91,9 @@ struct sp_subscriber *sp_identify_gtpv2(struct sp_network *network, struct sp_me
 
     if (kind == SP_GTP_REPLY)
         ue = claim(network, ue, request_key(gtp));
-    if (gtp->has_guti)
+    /* The UE's own word comes first, since an AMF may have mapped the GUTI wrongly. */
+    ue = sp_with_enclosed_guti(network, ue, gtp->complete_request);
+    if (gtp->has_guti && !ue)
         ue = sp_join(network, ue, sp_find(network, sp_guti_key(gtp->guti)));
     if (gtp->imsi[0])
         ue = sp_with_imsi(network, ue, gtp->imsi);

@@ -13,5 +13,7 @@ sp_identifier sp_identify_ap_with_core;
 
 /* Joins `ue` with the subscriber for whom the HSS made the challenge in an EPS AUTHENTICATION REQUEST. */
 struct sp_subscriber *sp_with_challenge(struct sp_network *network, struct sp_subscriber *ue, const struct sp_nas *nas);
+/* Joins `ue` with the owner of the GUTI in a TAU REQUEST that is on its way to the MME. `tau` may be empty. */
+struct sp_subscriber *sp_with_enclosed_guti(struct sp_network *network, struct sp_subscriber *ue, struct sp_octets tau);
 
 #endif

@@ -89,18 +89,24 @@ static struct sp_subscriber *owner_on(const struct sp_network *network, const st
                 : NULL;
 }
 
-/* A UE that comes from 5GS says so in the UE status of its TAU or ATTACH REQUEST (TS 24.301 5.5.3.2.2). */
-static bool comes_from_5gs(struct sp_octets request)
+struct sp_octets sp_enclosed_ie(struct sp_octets request, enum sp_ie_id id)
 {
     struct sp_error error = {0};
     struct sp_nas_pdu pdu;
     if (!request.length || !sp_nas_pdu_decode(request, SP_EPS, &pdu, &error))
-        return false;
+        return (struct sp_octets){0};
     g_autofree struct sp_ie *ies = g_new(struct sp_ie, pdu.body.length + 1);
     struct sp_nas_message plain;
     sp_nas_decode(pdu.body, SP_EPS, SP_UPLINK, ies, pdu.body.length + 1, &plain, &error);
-    const struct sp_ie *status = sp_nas_find(&plain, SP_IE_UE_STATUS);
-    return status && status->value.length && status->value.data[0] & 0x02;
+    const struct sp_ie *ie = sp_nas_find(&plain, id);
+    return ie ? ie->value : (struct sp_octets){0};
+}
+
+/* A UE that comes from 5GS says so in the UE status of its TAU or ATTACH REQUEST (TS 24.301 5.5.3.2.2). */
+static bool comes_from_5gs(const struct sp_gtpv2 *context_request)
+{
+    const struct sp_octets status = sp_enclosed_ie(context_request->complete_request, SP_IE_UE_STATUS);
+    return status.length && status.data[0] & 0x02;
 }
 
 static const struct path *path_of_mme(const struct sp_message *message, const struct path *usual)
@@ -110,7 +116,7 @@ static const struct path *path_of_mme(const struct sp_message *message, const st
         return &amf_to_mme;
     if (gtp->has_target)
         return sp_gtp_target_is_ng_ran(gtp) ? &mme_to_amf : &mme_to_mme;
-    return usual == &mme_to_amf || comes_from_5gs(gtp->complete_request) ? &mme_to_amf : &mme_to_mme;
+    return usual == &mme_to_amf || comes_from_5gs(gtp) ? &mme_to_amf : &mme_to_mme;
 }
 
 static const struct path *path_by_sender(const struct sp_message *message, const struct path *usual)
@@ -209,13 +215,13 @@ struct sp_subscriber *sp_place_gtpv2(struct sp_network *network, struct sp_messa
     return owner ? owner : owner_on(network, path, message);
 }
 
-/* An anchor is named on S11 and N26 before its own messages are seen, as after a move from 5GS. */
-static void bind_anchor(struct sp_network *network, struct sp_subscriber *ue, const struct sp_fteid *anchor)
+/* A gateway may be named on S11 or N26 before its own messages are seen. */
+static void bind_gateway(struct sp_network *network, struct sp_subscriber *ue, const struct sp_fteid *gateway)
 {
-    if (anchor->teid && anchor->at.ipv4.length)
-        sp_bind(network, ue, teid_key(SP_FTEID_S5_PGW, &anchor->at.ipv4, anchor->teid));
-    if (anchor->teid && anchor->at.ipv6.length)
-        sp_bind(network, ue, teid_key(SP_FTEID_S5_PGW, &anchor->at.ipv6, anchor->teid));
+    if (gateway->teid && gateway->at.ipv4.length)
+        sp_bind(network, ue, teid_key(gateway->type, &gateway->at.ipv4, gateway->teid));
+    if (gateway->teid && gateway->at.ipv6.length)
+        sp_bind(network, ue, teid_key(gateway->type, &gateway->at.ipv6, gateway->teid));
 }
 
 void sp_bind_teids(struct sp_network *network, struct sp_subscriber *ue, const struct sp_message *message)
@@ -228,9 +234,11 @@ void sp_bind_teids(struct sp_network *network, struct sp_subscriber *ue, const s
     if (gtp->teid)
         sp_bind(network, ue, teid_key(path->receiver, &message->destination.address, gtp->teid));
     if (gtp->type == SP_GTP_CREATE_SESSION_REQUEST)
-        bind_anchor(network, ue, &gtp->body.anchor);
+        bind_gateway(network, ue, &gtp->body.anchor);
+    if (message->from == SP_MME)
+        bind_gateway(network, ue, &gtp->sgw);
     for (size_t i = 0; path == &amf_to_mme && i < gtp->pdn_count; i++)
-        bind_anchor(network, ue, &gtp->pdns[i].anchor);
+        bind_gateway(network, ue, &gtp->pdns[i].anchor);
 
     const struct sp_fteid *own = path == &pgw_to_sgw && !gtp->sender.present ? &gtp->body.anchor : &gtp->sender;
     if (!own->present || !own->teid)

@@ -13,5 +13,7 @@ struct sp_subscriber *sp_place_gtpv2(struct sp_network *network, struct sp_messa
 void sp_bind_teids(struct sp_network *network, struct sp_subscriber *ue, const struct sp_message *message);
 /* A reply has ended a PDN connection: its TEIDs on S5 lead nowhere. */
 void sp_unbind_teids(struct sp_network *network, const struct sp_message *reply);
+/* The value of an IE in the TAU or ATTACH REQUEST that another message encloses; empty if there is none. */
+struct sp_octets sp_enclosed_ie(struct sp_octets request, enum sp_ie_id id);
 
 #endif

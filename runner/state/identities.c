@@ -137,5 +137,6 @@ struct sp_subscriber *sp_identify_nas(struct sp_network *network, struct sp_subs
         if (sp_nas_identity(nas, SP_IE_ADDITIONAL_GUTI, &identity) && identity.type == SP_GUTI)
             ue = with_guti(network, ue, nas->system, identity.guti);
     }
-    return ue;
+    const struct sp_ie *tau = sp_nas_ie(nas, SP_IE_EPS_NAS_MESSAGE_CONTAINER);
+    return tau ? sp_with_enclosed_guti(network, ue, tau->value) : ue;
 }

@@ -165,6 +165,7 @@ static void take_request(struct sp_pdns *pdns, const struct sp_message *message,
     const bool keeps_earlier_pco = message->event == SP_ON_NAS(SP_ESM_INFORMATION_RESPONSE) && !pco.data;
     if (!keeps_earlier_pco) {
         request->anchor_psi = sp_psi_in(pco);
+        request->psi_sent = sp_pco_find(pco, SP_UPLINK, SP_PCO_PDU_SESSION_ID, NULL);
         request->frames[leg->hop] = message->frame;
     }
     if (!keeps_earlier_pco && (leg->first || !request->pco_seen)) {
@@ -207,6 +208,10 @@ static void take_session_values(struct sp_pdn *pdn, const struct sp_leg *leg)
     struct sp_pco_contents contents;
     if (leg->has_ambr)
         pdn->ambr = leg->ambr;
+    /* 3GPP reserves this container in the downlink, but an anchor that chooses the ID itself uses it. */
+    if (!pdn->request.psi && sp_pco_find(pco, SP_DOWNLINK, SP_PCO_PDU_SESSION_ID, &container) &&
+        container.contents.length)
+        pdn->request.psi = pdn->request.anchor_psi = container.contents.data[0] & 0x0f;
     if (sp_pco_find(pco, SP_DOWNLINK, SP_PCO_S_NSSAI, &container) &&
         sp_pco_contents_decode(&container, SP_DOWNLINK, &contents, &(struct sp_error){0}))
         pdn->s_nssai = contents.s_nssai;

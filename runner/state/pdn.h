@@ -32,6 +32,7 @@ struct sp_pdn_request {
     bool pco_seen;
     uint8_t psi;        /* in the copy nearest the UE; 0 if it has none */
     uint8_t anchor_psi; /* in the copy nearest the anchor */
+    bool psi_sent;      /* that copy has the container, whatever it holds */
     bool long_rules;    /* the UE can take container 0x0023 */
     bool long_flows;
     struct sp_addresses gateway; /* that the MME sent it to */
@@ -70,13 +71,16 @@ struct sp_move {
     uint32_t status_frame;  /* in which the UE gave an EPS bearer context status, or 0 */
     uint16_t status;
     uint32_t arrived_frame;  /* from which the UE is served in 5GS, or 0 */
+    uint32_t hidden_frame;   /* of the first ciphered message to the UE after that, or 0 */
     uint32_t accepted_frame; /* of the REGISTRATION ACCEPT, or 0 */
 };
 
 struct sp_pdns {
-    GSList *connections;  /* struct sp_pdn, oldest first */
-    uint32_t known_since; /* every connection since this attach or context is listed; 0 if some may be missing */
-    uint16_t deleted;     /* the EBIs that the network has deleted and not used again */
+    GSList *connections;   /* struct sp_pdn, oldest first */
+    uint32_t known_since;  /* every connection since this attach or context is listed; 0 if some may be missing */
+    uint16_t deleted;      /* the EBIs that the network has deleted and not used again */
+    uint16_t acknowledged; /* those of them whose deactivation the UE has accepted */
+    uint16_t last_deleted; /* those that went in `deleted_frame` */
     uint16_t deleted_psis;
     uint32_t deleted_frame;
     struct sp_move move;

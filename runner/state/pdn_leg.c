@@ -94,6 +94,7 @@ static void read_nas(const struct sp_nas *nas, struct sp_leg *leg)
     leg->pco.extended = value_of(nas, SP_IE_EXTENDED_PROTOCOL_CONFIGURATION_OPTIONS);
     leg->pco_deferred = MAX(sp_nas_octet(nas, SP_IE_ESM_INFORMATION_TRANSFER_FLAG), 0) & 1;
     leg->cut_short = !sp_nas_is_complete(nas);
+    leg->pdn_type = (uint8_t)(MAX(sp_nas_octet(nas, SP_IE_PDN_ADDRESS), 0) & 0x07);
     leg->qos = qos_of(nas);
     leg->tft = value_of(nas, SP_IE_TFT);
     if (!sp_dnn_decode(value_of(nas, SP_IE_ACCESS_POINT_NAME), leg->apn, &(struct sp_error){0}))
@@ -117,6 +118,7 @@ static bool read_gtp(const struct sp_message *message, size_t index, struct sp_l
     leg->linked_ebi = gtp->body.linked_ebi;
     leg->pco = own_pco ? bearer->pco : gtp->pco;
     leg->pco_shared = !own_pco && gtp->body.bearer_count > 1 && sp_pco_in_force(gtp->pco).data;
+    leg->pdn_type = gtp->body.pdn_type;
     leg->qos = bearer->qos;
     leg->tft = bearer->tft;
     leg->has_ambr = gtp->body.has_ambr;

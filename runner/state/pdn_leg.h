@@ -16,7 +16,8 @@ struct sp_leg {
     uint8_t linked_ebi;
     uint8_t pti;
     char apn[SP_DNN_SIZE];
-    bool refusal; /* an answer that refuses */
+    uint8_t pdn_type; /* of a default bearer */
+    bool refusal;     /* an answer that refuses */
 
     struct sp_gtp_pco pco;
     bool pco_shared;   /* it stands in the body of a message with several bearers */

@@ -44,8 +44,11 @@ static void delete_bearers(struct sp_pdns *pdns, uint16_t ebis, uint32_t frame)
         const uint16_t gone = sp_pdn_ebis(pdn) & (whole ? ALL_BEARERS : ebis);
         pdns->deleted |= gone;
         pdns->deleted_psis |= (uint16_t)(whole ? 1U << pdn->request.psi & ALL_BEARERS : 0);
-        if (gone)
+        pdns->acknowledged &= (uint16_t)~gone;
+        if (gone) {
+            pdns->last_deleted = (pdns->deleted_frame == frame ? pdns->last_deleted : 0) | gone;
             pdns->deleted_frame = frame;
+        }
     }
     sp_pdns_drop_bearers(pdns, ebis);
 }
@@ -196,7 +199,8 @@ static void take_registration_request(struct sp_pdns *pdns, const struct sp_mess
         return;
     /* A UE whose handover failed comes again by way of idle mode. */
     const bool anew = message->connection && message->connection->opening == SP_OPENED_BY_UE;
-    if (!move->frame || move->accepted_frame || (move->handover && anew))
+    const bool again = (move->accepted_frame || move->hidden_frame) && message->nas->nesting != SP_REPLAYED;
+    if (!move->frame || again || (move->handover && anew))
         begin_move(pdns, false, message->frame);
     if (!move->arrived_frame)
         move->arrived_frame = message->frame;
@@ -215,6 +219,8 @@ static void take_5gs_nas(struct sp_pdns *pdns, const struct sp_message *message)
         return;
 
     if (nas->hidden && nas->direction == SP_DOWNLINK) {
+        if (!pdns->move.hidden_frame)
+            pdns->move.hidden_frame = message->frame;
         cast_doubt(pdns, true);
     } else if (nas->plain.type == SP_5GMM_REGISTRATION_ACCEPT && !pdns->move.accepted_frame) {
         pdns->move.accepted_frame = message->frame;
@@ -258,6 +264,9 @@ static void take_eps_nas(struct sp_pdns *pdns, const struct sp_message *message)
         break;
     case SP_ESM_DEACTIVATE_EPS_BEARER_CONTEXT_REQUEST:
         delete_bearers(pdns, (uint16_t)(1U << nas->plain.ebi), message->frame);
+        break;
+    case SP_ESM_DEACTIVATE_EPS_BEARER_CONTEXT_ACCEPT:
+        pdns->acknowledged |= pdns->deleted >> nas->plain.ebi & 1 ? pdns->last_deleted : 0;
         break;
     case SP_ESM_PDN_CONNECTIVITY_REJECT:
         for (const GSList *link = pdns->connections; link; link = link->next) {

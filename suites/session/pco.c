@@ -1,5 +1,6 @@
 /* Protocol configuration options, TS 24.008 10.5.6.3: their coding, and answers against requests. */
 #include "codecs/pco_contents.h"
+#include "runner/state/pdn_leg.h"
 #include "suites/session/common.h"
 
 /* The containers of a PCO, for a `for` loop. A fault ends them. */
@@ -43,18 +44,26 @@ static bool is_framed(const struct sp_ie *pco, enum sp_direction direction)
     return sp_pco_validate(pco->value, direction, &(struct sp_error){0});
 }
 
-/* The qos suite judges the 5GS rules and descriptions that are given in EPS. */
-static bool is_mapping(const struct sp_nas *nas, uint16_t id)
+/* The qos suite has judged the anchor on the copy that GTP showed, and the relays on any change since. */
+static bool came_over_gtp(const struct sp_case *c, const struct sp_message *message)
 {
-    return nas->system == SP_EPS && nas->direction == SP_DOWNLINK &&
-           (id == SP_PCO_QOS_RULES || id == SP_PCO_QOS_FLOWS || id == SP_PCO_LONG_QOS_RULES ||
-            id == SP_PCO_LONG_QOS_FLOWS);
+    struct sp_leg leg;
+    return sp_leg_count(message) && sp_leg_at(c->ue, message, 0, &leg) && leg.direction == SP_DOWNLINK && !leg.first;
+}
+
+static bool is_for_qos_suite(const struct sp_case *c, const struct sp_message *message, uint16_t id)
+{
+    const bool mapping =
+        id == SP_PCO_QOS_RULES || id == SP_PCO_QOS_FLOWS || id == SP_PCO_LONG_QOS_RULES || id == SP_PCO_LONG_QOS_FLOWS;
+    if (message->nas->system != SP_EPS || message->nas->direction != SP_DOWNLINK)
+        return false;
+    return mapping || ((id == SP_PCO_S_NSSAI || id == SP_PCO_SESSION_AMBR) && came_over_gtp(c, message));
 }
 
 static void judge_framing(struct sp_case *c, const struct sp_message *message)
 {
     const struct sp_ie *pco = pco_to_judge(c, message);
-    if (!pco)
+    if (!pco || came_over_gtp(c, message))
         return;
     const enum sp_direction direction = message->nas->direction;
     const char *name = sp_ie_name(pco->id);
@@ -63,7 +72,7 @@ static void judge_framing(struct sp_case *c, const struct sp_message *message)
     for (open_units(&units, pco->value, direction); next_unit(&units);) {
         const struct sp_pco_definition *definition = sp_pco_definition(units.unit.id, direction);
         if (definition && definition->length_octets == 2 && pco->id == SP_IE_PROTOCOL_CONFIGURATION_OPTIONS &&
-            !is_mapping(message->nas, units.unit.id))
+            !is_for_qos_suite(c, message, units.unit.id))
             needs_epco = units.unit.id;
     }
     const bool has_extension_bit = pco->value.data[0] & 0x80;
@@ -124,7 +133,7 @@ static void judge_contents(struct sp_case *c, const struct sp_message *message)
         const struct sp_pco_definition *definition = sp_pco_definition(units.unit.id, direction);
         struct sp_pco_contents contents;
         struct sp_error fault = {0};
-        if (is_mapping(message->nas, units.unit.id))
+        if (is_for_qos_suite(c, message, units.unit.id))
             continue;
         if (sp_pco_contents_decode(&units.unit, direction, &contents, &fault))
             judge_value(c, pco, &units, &contents);
@@ -173,7 +182,7 @@ static void judge_supported(struct sp_case *c, const struct sp_message *message)
     bool any = false;
     for (size_t i = 0; i < G_N_ELEMENTS(announced); i++) {
         const enum sp_pco_id id = announced[i];
-        if (!sp_pco_find(pco->value, SP_DOWNLINK, id, NULL) || is_mapping(message->nas, id))
+        if (!sp_pco_find(pco->value, SP_DOWNLINK, id, NULL) || is_for_qos_suite(c, message, id))
             continue;
         any = true;
         const struct sp_pco_history history = sp_pco_history_for(c->ue, message->nas);
