@@ -13,6 +13,8 @@ enum {
     BUFFER_SIZE = 1 << 18,
     SECTION_HEADER_BLOCK = 0x0a0d0d0a,
     ENHANCED_PACKET_BLOCK = 6,
+    DECRYPTION_SECRETS_BLOCK = 10,
+    BYTE_ORDER_MAGIC = 0x1a2b3c4d,
     ENHANCED_PACKET_OVERHEAD = 32,
 };
 
@@ -55,6 +57,19 @@ static uint32_t word_at(FILE *file, off_t offset)
     return pread(fileno(file), octets, sizeof octets, offset) == sizeof octets ? sp_be32(octets) : 0;
 }
 
+/* libpcap passes over what comes before the first interface, and only libwiretap hands on secrets. */
+static bool has_secrets_before(FILE *file, off_t end)
+{
+    const bool swapped = word_at(file, 8) != BYTE_ORDER_MAGIC;
+    for (off_t block = 0, length = 1; length && block < end; block += length) {
+        const uint32_t type = word_at(file, block);
+        length = swapped ? GUINT32_SWAP_LE_BE(word_at(file, block + 4)) : word_at(file, block + 4);
+        if ((swapped ? GUINT32_SWAP_LE_BE(type) : type) == DECRYPTION_SECRETS_BLOCK)
+            return true;
+    }
+    return false;
+}
+
 static void open_pcap(struct sp_source *source, FILE *file)
 {
     char ignored[PCAP_ERRBUF_SIZE];
@@ -70,7 +85,7 @@ static void open_pcap(struct sp_source *source, FILE *file)
     }
     source->block = ftello(file);
     source->link_type = link_type_of(pcap_datalink(source->pcap));
-    if (source->link_type == SP_LINK_UNKNOWN)
+    if (source->link_type == SP_LINK_UNKNOWN || (source->pcapng && has_secrets_before(file, source->block)))
         g_clear_pointer(&source->pcap, pcap_close);
 }
 

@@ -342,8 +342,10 @@ static void judge_same_gateway(struct sp_case *c, const struct sp_message *reque
             continue;
         /* A PGW may answer from another address than it was asked at. */
         const struct sp_anchor existing = {pdn->anchor_name, pdn->anchor.at};
-        const enum sp_sameness anchors =
-            sp_addresses_meet(&chosen.at, &pdn->request.gateway) ? SP_SAME : sp_compare_anchors(c, chosen, existing);
+        enum sp_sameness anchors =
+            sp_compare_anchors(c, chosen, (struct sp_anchor){pdn->anchor_name, pdn->request.gateway});
+        if (anchors != SP_SAME && (anchors == SP_UNTOLD || sp_addresses_meet(&chosen.at, &existing.at)))
+            anchors = sp_compare_anchors(c, chosen, existing);
         char texts[2][SP_ANCHOR_TEXT_SIZE];
         sp_cite(c, pdn->frame);
         if (anchors == SP_UNTOLD)

@@ -143,7 +143,10 @@ static void judge_anchor(struct sp_case *c, const struct sp_message *request)
     sp_cite(c, subscribed->frame);
     const struct sp_anchor chosen = {NULL, request->gtpv2->body.anchor.at};
     enum sp_sameness anchors = sp_compare_anchors(c, anchor_of(subscribed), chosen);
-    if (anchors == SP_UNTOLD && (!subscribed->anchor_name[0] || resolved_elsewhere(c, subscribed, &chosen.at))) {
+    const bool comparable = (subscribed->anchor.ipv4.length && chosen.at.ipv4.length) ||
+                            (subscribed->anchor.ipv6.length && chosen.at.ipv6.length);
+    if (anchors == SP_UNTOLD &&
+        ((comparable && !subscribed->anchor_name[0]) || resolved_elsewhere(c, subscribed, &chosen.at))) {
         sp_cite(c, resolved_elsewhere(c, subscribed, &chosen.at));
         anchors = SP_DIFFERENT;
     }

@@ -298,8 +298,13 @@ static void judge_left_out(struct sp_case *c, const struct sp_message *message, 
     const uint16_t rivals = sp_sessions_in(c->ue, message->gtpv2) & sp_sessions_to(c->ue, session->dnn);
     sp_cite(c, session->ebis_frame);
     /* Of two anchors for one DNN, one must be left out. */
-    if ((rivals && sp_compare_smfs(c, session->psi, (uint8_t)__builtin_ctz(rivals)) != SP_SAME) ||
-        (departure->asked_for & bit && !(departure->retrieved & bit)) || !any_mme_can_take(c->ue, session))
+    const enum sp_sameness anchors =
+        rivals ? sp_compare_smfs(c, session->psi, (uint8_t)__builtin_ctz(rivals)) : SP_SAME;
+    if (anchors == SP_UNTOLD)
+        sp_inconclusive(c, "session %u is left out; N11 and N10 would show whether the DNN has another anchor",
+                        session->psi);
+    if (anchors != SP_SAME || (departure->asked_for & bit && !(departure->retrieved & bit)) ||
+        !any_mme_can_take(c->ue, session))
         return;
     if (departure->retrieved & bit)
         sp_breach(c, "session %u is left out, though its SMF gave a PDN connection", session->psi);

@@ -356,10 +356,17 @@ static void judge_one_upf(struct sp_case *c, const struct sp_message *accept)
     const uint16_t group = sp_mapped_ebis_in(accept->nas, SP_BEARER_CREATE) ? sp_sessions_to(c->ue, own.dnn) : 0;
     for (uint8_t psi = 1; group >> psi; psi++) {
         const struct sp_known_session other = sp_known_session(c->ue, psi);
-        if (!(group >> psi & 1) || psi == own.psi || !other.ebis || sp_s_nssai_equal(&own.s_nssai, &other.s_nssai) ||
-            sp_compare_smfs(c, own.psi, psi) != SP_SAME)
+        if (!(group >> psi & 1) || psi == own.psi || !other.ebis || sp_s_nssai_equal(&own.s_nssai, &other.s_nssai))
+            continue;
+        const enum sp_sameness smfs = sp_compare_smfs(c, own.psi, psi);
+        if (smfs == SP_DIFFERENT)
             continue;
         sp_cite(c, other.ebis_frame);
+        sp_cite(c, other.frame);
+        if (smfs == SP_UNTOLD)
+            sp_inconclusive(
+                c, "sessions %u and %u to one DNN have EBIs; N11 and N4 would show whether they have one anchor", psi,
+                own.psi);
         const enum sp_sameness upfs = sp_compare_upfs(c, own.psi, psi);
         if (upfs == SP_UNTOLD)
             sp_inconclusive(c, "N4 would show whether sessions %u and %u have one anchor UPF", psi, own.psi);

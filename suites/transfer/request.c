@@ -261,3 +261,41 @@ const struct sp_check sp_request_no_ladn = {
     .follow = judge_ladn,
     .expire = sp_dismiss,
 };
+
+static void judge_type(struct sp_case *c, const struct sp_message *message)
+{
+    struct sp_leg leg;
+    const uint32_t attach = sp_departure_of(c->ue)->dual_attach_frame;
+    const bool in_attach = message->nas->parent && sp_says_registered_in_5gs(message->nas->parent);
+    if ((!attach && !in_attach) || sp_departure_of(c->ue)->update_frame || !sp_told_of_n26(c->ue, false) ||
+        !sp_leg_at(c->ue, message, 0, &leg) || leg.repeat || leg.pco_deferred)
+        return;
+    const struct sp_known_session session = sp_known_session(c->ue, sp_psi_in(sp_pco_in_force(leg.pco)));
+    if (!session.exists || !session.dnn || !sp_dnn_equal(session.dnn, leg.apn))
+        return;
+    const int type = sp_nas_octet(message->nas, SP_IE_REQUEST_TYPE);
+    if (type < 0 && (!leg.pdn || !leg.pdn->request.frames[SP_HOP_NAS]))
+        return;
+    sp_cite(c, session.frame);
+    sp_cite(c, attach);
+    sp_require(
+        c, type < 0 ? leg.pdn->request.handover : (type & 7) == HANDOVER || (type & 7) == EMERGENCY_HANDOVER,
+        "a request for a new connection with the ID and DNN of session %u, while the UE is still registered in 5GS",
+        session.psi);
+}
+
+const struct sp_check sp_request_type = {
+    .id = "transfer.request.type-handover",
+    .title = "A UE that names one of its 5GS sessions asks for a handover",
+    .role = SP_UE,
+    .level = SP_SHALL,
+    .clause = "TS 24.301 6.5.1.2",
+    .since = 15,
+    .expected = "request type \"handover\", or an ID that no PDU session has",
+    .details = "Only for a UE that says it is still 5GMM-REGISTERED. Any other has released its sessions, and may use "
+               "their IDs again.",
+    .exercise = "a PDU session in a network without N26, and then an attach that names it",
+    .needs = {SP_N1, SP_EPS_NAS},
+    .on = {SP_ON_NAS(SP_ESM_PDN_CONNECTIVITY_REQUEST), SP_ON_NAS(SP_ESM_INFORMATION_RESPONSE)},
+    .judge = judge_type,
+};

@@ -120,17 +120,40 @@ static bool is_named(struct sp_anchor anchor)
     return anchor.name && *anchor.name;
 }
 
-static bool resolves_to(struct sp_case *c, struct sp_anchor named, const struct sp_addresses *at)
+static bool host_has(struct sp_case *c, const char *host, const struct sp_addresses *at)
 {
     const struct sp_address *const both[] = {&at->ipv4, &at->ipv6};
-    for (size_t i = 0; is_named(named) && i < G_N_ELEMENTS(both); i++) {
+    for (size_t i = 0; i < G_N_ELEMENTS(both); i++) {
         uint32_t frame;
-        if (both[i]->length && sp_dns_host_has(c->network, named.name, both[i], &frame)) {
+        if (both[i]->length && sp_dns_host_has(c->network, host, both[i], &frame)) {
             sp_cite(c, frame);
             return true;
         }
     }
     return false;
+}
+
+/* A node's name leads to its hosts by NAPTR records, and perhaps SRV ones (TS 29.303 4.3.3). */
+static bool leads_to(struct sp_case *c, const char *name, const struct sp_addresses *at)
+{
+    const struct sp_dns_answer *naptr = sp_dns_lookup(c->network, name, SP_DNS_NAPTR);
+    for (size_t i = 0; naptr && i < naptr->count; i++) {
+        const struct sp_dns_answer *srv = sp_dns_lookup(c->network, naptr->records[i].target, SP_DNS_SRV);
+        bool found = host_has(c, naptr->records[i].target, at);
+        for (size_t k = 0; srv && k < srv->count; k++)
+            found = found || host_has(c, srv->records[k].target, at);
+        if (found) {
+            sp_cite(c, naptr->frame);
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool resolves_to(struct sp_case *c, struct sp_anchor named, const struct sp_addresses *at)
+{
+    return is_named(named) &&
+           (host_has(c, named.name, at) || leads_to(c, named.name, at) || leads_to(c, node_name(named.name), at));
 }
 
 static const char *name_from_dns(struct sp_case *c, struct sp_anchor anchor)
