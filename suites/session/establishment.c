@@ -180,7 +180,7 @@ static void judge_always_on(struct sp_case *c, const struct sp_message *message)
     if (!request)
         return;
     sp_cite(c, request->frame);
-    const int asked = request->wishes.always_on;
+    const int8_t asked = request->wishes.always_on;
     if (indication >= 0)
         sp_require(c, indication & 1 || asked >= 0, "\"not allowed\", although the UE did not ask");
     else if (asked >= 0 && asked & 1)

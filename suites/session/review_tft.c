@@ -340,7 +340,7 @@ void sp_review_mappings(struct sp_review *review, struct sp_session_qos *qos)
 {
     struct connection connection = {.remedy = SP_REPAIR};
     const uint8_t default_ebi = default_ebi_of(qos);
-    for (uint8_t ebi = 1; ebi < SP_CONTEXT_IDS; ebi++) {
+    for (uint8_t ebi = 1; ebi < (uint8_t)SP_CONTEXT_IDS; ebi++) {
         const struct sp_held_mapping *held = sp_held_mapping(qos, ebi);
         struct bearer *bearer = &connection.bearers[ebi];
         *bearer = held ? (struct bearer){ebi, UNKNOWN_KIND, held->frame, held->tft} : (struct bearer){.ebi = ebi};
@@ -363,7 +363,7 @@ void sp_review_mappings(struct sp_review *review, struct sp_session_qos *qos)
         return;
     }
     /* One bearer may take several contexts (TS 24.501 6.3.2.2 note 0A), so only their result counts. */
-    for (uint8_t ebi = 1; ebi < SP_CONTEXT_IDS; ebi++)
+    for (uint8_t ebi = 1; ebi < (uint8_t)SP_CONTEXT_IDS; ebi++)
         if ((sound & ~faulty) >> ebi & 1)
             review_mapping_result(review, qos, &connection.bearers[ebi]);
     if (review->establishing && review->known_since && !faulty)
