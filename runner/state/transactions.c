@@ -294,6 +294,7 @@ static void begin(struct sp_subscriber *ue, const struct sp_message *message)
     struct sp_transaction *repeated = newest(ue, message->nas, is_repeated);
     if (repeated) {
         repeated->time = message->time;
+        repeated->repeated = true;
         return;
     }
     struct transactions *transactions = sp_part_for_writing(ue, SP_PART_TRANSACTIONS);

@@ -42,6 +42,7 @@ struct sp_transaction {
     uint8_t id; /* the PSI or EBI in the header */
     uint8_t pti;
     bool open;
+    bool repeated; /* it was sent more than once, so it may be answered more than once */
     struct sp_session_wishes wishes;
 };
 

@@ -56,7 +56,7 @@ static void judge_pti_unused(struct sp_case *c, const struct sp_message *message
         /* A UE that starts over for the same session has dropped the first try. So has one that attaches again. */
         const bool starts_over = nas->system == SP_5GS ? other->id == nas->plain.psi : nas->parent != NULL;
         if (other->open && same_system && procedure->direction == SP_UPLINK && other->pti == nas->plain.pti &&
-            !starts_over && message->time - other->time < procedure->timer * SP_SECOND / 2) {
+            !starts_over && message->time - other->time < procedure->timer * SP_SECOND) {
             sp_cite(c, other->frame);
             sp_breach(c, "%s with PTI %u, which a request still unanswered has", sp_nas_name(nas), other->pti);
         }
@@ -124,6 +124,19 @@ static void judge_unmatched(struct sp_case *c, const struct sp_message *message,
     }
 }
 
+/* The command that has already used a request's PTI. A UE takes another with it for a retransmission (TS 24.501 7.3.1).
+ */
+static const struct sp_transaction *spent_by(const struct sp_subscriber *ue, const struct sp_transaction *request,
+                                             const struct sp_nas *nas)
+{
+    const struct sp_transaction *other;
+    for (size_t i = 0; (other = sp_transaction_at(ue, i)); i++)
+        if (other->procedure->opening == nas->plain.type && other->id == request->id && other->pti == request->pti &&
+            other->frame > request->frame)
+            return other->hash == sp_plain_hash(nas) ? NULL : other;
+    return NULL;
+}
+
 static void judge_pti_echoed(struct sp_case *c, const struct sp_message *message)
 {
     const struct sp_nas *nas = message->nas;
@@ -140,7 +153,14 @@ static void judge_pti_echoed(struct sp_case *c, const struct sp_message *message
     const struct sp_transaction *answered = informs ? open_with_pti(c->ue, nas) : sp_transaction_answered(c->ue, nas);
     const struct sp_transaction *waiting =
         informs ? sp_open_transaction(c->ue, SP_ESM_PDN_CONNECTIVITY_REQUEST, 0) : sp_transaction_awaiting(c->ue, nas);
-    if (answered && (answered->open || !waiting || sp_is_command(nas->plain.type))) {
+    const bool may_be_spent =
+        answered && !answered->open && !answered->repeated && nas->system == SP_5GS && answered->pti;
+    const struct sp_transaction *earlier = may_be_spent ? spent_by(c->ue, answered, nas) : NULL;
+    if (earlier) {
+        sp_cite(c, answered->frame);
+        sp_cite(c, earlier->frame);
+        sp_breach(c, "a new %s with PTI %u, whose request an earlier one has answered", sp_nas_name(nas), earlier->pti);
+    } else if (answered && (answered->open || answered->repeated || !waiting || sp_is_command(nas->plain.type))) {
         sp_cite(c, answered->frame);
         sp_pass(c);
     } else if (!sp_is_command(nas->plain.type) || nas->plain.pti != SP_NO_PTI) {

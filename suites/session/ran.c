@@ -136,8 +136,11 @@ static void judge_rule_flows(struct sp_case *c, const struct pairing *pairing, c
     const struct sp_ap_item *item = pairing->item;
     const bool is_accept = pairing->nas && pairing->nas->plain.type == SP_5GSM_PDU_SESSION_ESTABLISHMENT_ACCEPT;
     const bool sets_up = item->listing == SP_TO_SET_UP;
-    const uint64_t earlier = sets_up ? 0 : sp_session_record_of(c->ue, item->id)->ran_flows;
-    const uint64_t held = sp_qfis_listed(item, false) | earlier;
+    const struct sp_session_record *record = sp_session_record_of(c->ue, item->id);
+    const uint64_t earlier = sets_up ? 0 : record->ran_flows;
+    /* The rules that a command finds in place have been judged already. */
+    const bool finds_rules = !sets_up && record->commands.last != sp_plain_hash(pairing->nas);
+    const uint64_t held = sp_qfis_listed(item, false) | earlier | (finds_rules ? sp_qfis_in_rules(&record->qos) : 0);
     for (const struct sp_held_rule *rule = qos->rules; rule < qos->rules + qos->rule_count; rule++) {
         /* When the user plane comes back, only the default rule's flow is sure to be still there. */
         const bool needed = is_accept || (sets_up ? rule->is_default : earlier != 0);
