@@ -81,12 +81,12 @@ static const struct sp_nas *heard_from_ue(struct sp_case *c, const struct sp_mes
     return from_ue && !sp_is_over(c) ? nas : NULL;
 }
 
-static const char *remedy_text(const struct offer *offer)
+static const char *remedy_text(enum sp_system system, unsigned remedy)
 {
-    if (offer->reaction.remedies & SP_REJECT)
+    if (remedy & SP_REJECT)
         return "reject the message";
-    if (offer->reaction.remedies & SP_RELEASE)
-        return offer->system == SP_5GS ? "ask for the session's release" : "release the PDN connection";
+    if (remedy & SP_RELEASE)
+        return system == SP_5GS ? "ask for the session's release" : "release the PDN connection";
     return "ask for the faulty part to be deleted";
 }
 
@@ -101,7 +101,8 @@ static void await_remedy(struct sp_case *c, const struct sp_message *message)
         sp_under_clause(c, review.establishing ? "TS 24.301 6.4.2.4" : "TS 24.301 6.4.3.4");
     else if (!review.establishing)
         sp_under_clause(c, finding->ie == SP_IE_MAPPED_EPS_BEARER_CONTEXTS ? "TS 24.501 6.3.2.3" : "TS 24.501 6.3.2.4");
-    sp_expecting(c, "the UE to %s with cause #%d, since %s", remedy_text(&offer), finding->error.cause, finding->text);
+    sp_expecting(c, "the UE to %s with cause #%d, since %s", remedy_text(offer.system, finding->error.remedy),
+                 finding->error.cause, finding->text);
     sp_rely_since(c, review.reaction.earlier);
     sp_await(c, REACTION_TIME, &offer, sizeof offer);
 }
