@@ -25,6 +25,8 @@ struct options {
     char *evidence;
     char *profile_path;
     struct sp_profile *profile;
+    char *keys_path;
+    struct sp_keyring *keys;
 };
 
 static bool matches_any(char *const *globs, const struct sp_check *check)
@@ -96,7 +98,8 @@ static int judge_and_report(GPtrArray *paths, const GPtrArray *checks, const str
     const struct sp_judging judging = {.checks = (const struct sp_check *const *)checks->pdata,
                                        .check_count = checks->len,
                                        .list_passes = options->reports.all,
-                                       .profile = options->profile};
+                                       .profile = options->profile,
+                                       .keys = options->keys};
     sp_judge_all(inputs, merge ? 1 : paths->len, &judging, (unsigned)options->jobs, options->evidence, run);
     g_clear_pointer(&merge, sp_merge_free);
     return sp_report_run(run, &options->reports);
@@ -114,6 +117,9 @@ static int check(char **operands, int count, struct options *options)
     options->profile = options->profile_path ? sp_profile_load(options->profile_path, &error) : NULL;
     if (error)
         return sp_complain("%s: %s", options->profile_path, error);
+    options->keys = options->keys_path ? sp_keyring_load(options->keys_path, &error) : NULL;
+    if (error)
+        return sp_complain("%s", error);
     g_autoptr(GPtrArray) checks = sp_catalogue();
     if (!select_checks(checks, options))
         return SP_EXIT_USAGE;
@@ -122,6 +128,7 @@ static int check(char **operands, int count, struct options *options)
     g_autoptr(GPtrArray) paths = sp_find_captures(operands, count, &run->passed_over);
     const bool ready = sp_report_prepare(&options->reports, (char *const *)paths->pdata) &&
                        sp_report_spares(&options->reports, options->profile_path) &&
+                       sp_report_spares(&options->reports, options->keys_path) &&
                        sp_report_spares(&options->reports, options->tls_keylog) &&
                        sp_keep_shard(options->shard, paths, run) && make_evidence_folder(options->evidence);
     const int status = ready ? judge_and_report(paths, checks, options, run) : SP_EXIT_USAGE;
@@ -141,6 +148,8 @@ int sp_check_command(int argc, char **argv)
         {"evidence", 0, 0, G_OPTION_ARG_FILENAME, &options.evidence, "Write a small pcapng for each failure in DIR",
          "DIR"},
         {"shard", 0, 0, G_OPTION_ARG_FILENAME, &options.shard, "Judge only the Ith of N shares of the captures", "I/N"},
+        {"keys", 0, 0, G_OPTION_ARG_FILENAME, &options.keys_path,
+         "Open and verify NAS with the SIM keys in this CSV file", "F"},
         {"tls-keylog", 0, 0, G_OPTION_ARG_FILENAME, &options.tls_keylog, "Open TLS with this key log", "FILE"},
         {"merge", 0, 0, G_OPTION_ARG_NONE, &options.merge, "Read all the files as one capture, in time order", NULL},
         {"jobs", 'j', 0, G_OPTION_ARG_INT, &options.jobs, "Judge this many captures at once", "N"},
@@ -161,5 +170,7 @@ int sp_check_command(int argc, char **argv)
     g_free(options.evidence);
     g_free(options.profile_path);
     sp_profile_free(options.profile);
+    g_free(options.keys_path);
+    sp_keyring_free(options.keys);
     return status;
 }

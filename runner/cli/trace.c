@@ -66,7 +66,10 @@ static char *as_text(const struct sp_message *message, const char *ue)
     for (const struct sp_nas *nas = message->first_nas; nas; nas = nas->next) {
         if (nas->nesting == SP_WHOLE_OF_PARENT)
             continue;
-        g_string_append_printf(line, "%s%s", nas == message->first_nas ? ": " : nas->parent ? " + " : ", ",
+        g_string_append_printf(line, "%s%s",
+                               nas == message->first_nas ? ": "
+                               : nas->parent             ? " + "
+                                                         : ", ",
                                sp_nas_name(nas));
         if (nas->container_hidden)
             g_string_append(line, " (container ciphered)");
@@ -177,10 +180,13 @@ int sp_trace_command(int argc, char **argv)
 {
     gboolean json = FALSE;
     g_autofree char *wanted = NULL;
+    g_autofree char *keys_path = NULL;
     g_autofree char *tls_keylog = NULL;
     const GOptionEntry options[] = {
         {"json", 0, 0, G_OPTION_ARG_NONE, &json, "Print one JSON object a line", NULL},
         {"ue", 0, 0, G_OPTION_ARG_FILENAME, &wanted, "Show one subscriber, by IMSI or by the name shown", "ID"},
+        {"keys", 0, 0, G_OPTION_ARG_FILENAME, &keys_path, "Open and verify NAS with the SIM keys in this CSV file",
+         "F"},
         {"tls-keylog", 0, 0, G_OPTION_ARG_FILENAME, &tls_keylog, "Open TLS with this key log", "FILE"},
         {0},
     };
@@ -190,16 +196,21 @@ int sp_trace_command(int argc, char **argv)
     if (argc != 2)
         return sp_complain("trace takes one capture, or - for standard input");
     g_autofree char *error = NULL;
-    if (!sp_capture_start(&error))
+    struct sp_keyring *keys = keys_path ? sp_keyring_load(keys_path, &error) : NULL;
+    if (error || !sp_capture_start(&error)) {
+        sp_keyring_free(keys);
         return sp_complain("%s", error);
+    }
 
     struct trace trace = {json, wanted, 0, g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_array_unref),
                           lines_new()};
     const struct sp_network_listener listener = {&trace, joined, forgotten};
-    const struct sp_judging judging = {.observe = observe, .context = &trace, .listener = wanted ? &listener : NULL};
+    const struct sp_judging judging = {
+        .keys = keys, .observe = observe, .context = &trace, .listener = wanted ? &listener : NULL};
     struct sp_outcome *outcome = sp_judge(&(struct sp_input){.path = argv[1], .tls_keylog = tls_keylog}, &judging);
     const int status = finish(&trace, outcome);
     sp_outcome_free(outcome);
+    sp_keyring_free(keys);
     g_hash_table_unref(trace.held);
     g_array_unref(trace.chosen);
     return status;

@@ -64,11 +64,11 @@ struct sp_key256 sp_kausf(const struct sp_aka *aka, const char *serving_network)
     return derive(aka->ck_ik, 0x6a, PARAMETERS(text(serving_network), concealed_sqn(aka)));
 }
 
-struct sp_key128 sp_res_star(const struct sp_aka *aka, const char *serving_network)
+struct sp_key128 sp_res_star(const struct sp_aka *aka, size_t res_size, const char *serving_network)
 {
     return low_half(
         derive(aka->ck_ik, 0x6b,
-               PARAMETERS(text(serving_network), {aka->challenge.rand, SP_BLOCK_SIZE}, {aka->res, SP_RES_SIZE})));
+               PARAMETERS(text(serving_network), {aka->challenge.rand, SP_BLOCK_SIZE}, {aka->res, res_size})));
 }
 
 struct sp_key128 sp_hres_star(const uint8_t rand[SP_BLOCK_SIZE], const uint8_t res_star[SP_BLOCK_SIZE])

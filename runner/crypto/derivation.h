@@ -24,7 +24,8 @@ char *sp_serving_network_name(struct sp_plmn plmn, char name[SP_NETWORK_NAME_SIZ
 
 struct sp_key256 sp_kasme(const struct sp_aka *aka, struct sp_plmn serving_network);
 struct sp_key256 sp_kausf(const struct sp_aka *aka, const char *serving_network);
-struct sp_key128 sp_res_star(const struct sp_aka *aka, const char *serving_network);
+/* From the first `res_size` octets of RES. */
+struct sp_key128 sp_res_star(const struct sp_aka *aka, size_t res_size, const char *serving_network);
 struct sp_key128 sp_hres_star(const uint8_t rand[SP_BLOCK_SIZE], const uint8_t res_star[SP_BLOCK_SIZE]);
 struct sp_key256 sp_ck_ik_prime(const struct sp_aka *aka, const char *serving_network);
 struct sp_key256 sp_kseaf(const struct sp_key256 *kausf, const char *serving_network);

@@ -1,6 +1,7 @@
 #include "runner/engine/case.h"
 
 #include "codecs/hex.h"
+#include "runner/state/contexts.h"
 
 static struct sp_open_case *inside(struct sp_case *c)
 {
@@ -236,7 +237,7 @@ bool sp_captured(const struct sp_case *c, uint32_t interfaces)
 
 void sp_ciphered(struct sp_case *c, const char *what)
 {
-    sp_inconclusive(c, "%s is ciphered; the SIM's key (--keys) or null ciphering would show it", what);
+    sp_inconclusive(c, "%s is ciphered; %s", what, sp_lock_text(sp_lock_of(c->network, c->ue)));
 }
 
 const struct sp_ie *sp_look_for_ie(struct sp_case *c, const struct sp_message *message, enum sp_ie_id id)

@@ -4,6 +4,7 @@
 
 #include "runner/engine/docket.h"
 #include "runner/nas/opener.h"
+#include "runner/state/contexts.h"
 #include "runner/state/history.h"
 
 struct engine {
@@ -16,8 +17,6 @@ struct engine {
     struct sp_opener *opener;
 
     uint64_t messages[SP_PROTOCOL_COUNT]; /* under SP_PROTOCOL_NAS, those that could be read */
-    uint64_t hidden;
-    uint64_t hidden_containers;
     uint64_t damaged;
     bool refused;
 };
@@ -35,13 +34,13 @@ static void take_alive(void *context, uint32_t interfaces, int64_t time)
     sp_hear(&engine->coverage, interfaces, time);
 }
 
-static void count(struct engine *engine, const struct sp_message *message)
+static void count(struct engine *engine, const struct sp_subscriber *ue, const struct sp_message *message)
 {
     engine->coverage.interfaces |= message->interface;
     engine->messages[message->protocol] += message->protocol != SP_PROTOCOL_NAS;
     for (const struct sp_nas *nas = message->first_nas; nas; nas = nas->next) {
-        engine->hidden += nas->hidden && !nas->repeat;
-        engine->hidden_containers += nas->container_hidden && !nas->repeat;
+        if ((nas->hidden || nas->container_hidden) && !nas->repeat)
+            sp_keys_of(engine->network)->ciphered[sp_lock_of(engine->network, ue)]++;
         if (!nas->hidden && nas->nesting == SP_OUTERMOST) {
             engine->messages[SP_PROTOCOL_NAS]++;
             engine->coverage.interfaces |= nas->system == SP_5GS ? SP_N1 : SP_EPS_NAS;
@@ -105,8 +104,8 @@ static void take_message(void *context, struct sp_message *message)
         take_loss(engine, (struct sp_loss){interfaces, message->frame - 1, message->frame + 1});
         return;
     }
-    count(engine, message);
     sp_ledger_meet(engine->ledger, message, ue);
+    count(engine, ue, message);
     judge_message(engine, ue, message);
     engine->refused = sp_subscribers_held(engine->network) > SP_MAX_LIVE_SUBSCRIBERS;
 }
@@ -124,12 +123,6 @@ static void summarise(const struct engine *engine)
         if (engine->coverage.interfaces & interface)
             g_ptr_array_add(outcome->interfaces, g_strdup(sp_interface_name(interface)));
 
-    const uint64_t ciphered = engine->hidden + engine->hidden_containers;
-    if (ciphered)
-        sp_outcome_note(outcome,
-                        "%" PRIu64 " NAS %s ciphered, wholly or in part; the SIM's key (--keys) or null ciphering "
-                        "would open %s",
-                        ciphered, ciphered == 1 ? "message is" : "messages are", ciphered == 1 ? "it" : "them");
     if (engine->damaged)
         sp_outcome_note(outcome, "%" PRIu64 " %s not be read to the end, and %s not judged", engine->damaged,
                         engine->damaged == 1 ? "message could" : "messages could",
@@ -145,11 +138,13 @@ struct sp_outcome *sp_judge(const struct sp_input *input, const struct sp_judgin
     engine.ledger = sp_ledger_new(judging, engine.outcome);
     engine.docket = sp_docket_new(judging, &engine.coverage, engine.ledger);
     engine.network = sp_network_new(sp_docket_listener(engine.docket));
+    sp_keys_of(engine.network)->keyring = judging->keys;
     engine.opener = sp_opener_new(engine.network);
 
     sp_capture_read(input, &(struct sp_sink){&engine, take_message, take_loss, take_alive}, engine.outcome);
 
     engine.outcome->subscribers = sp_subscribers_seen(engine.network);
+    sp_note_keys(sp_keys_of(engine.network), engine.outcome);
     sp_opener_free(engine.opener);
     sp_network_free(engine.network);
     sp_docket_free(engine.docket);

@@ -4,6 +4,7 @@
 
 #include "runner/capture/capture.h"
 #include "runner/engine/check.h"
+#include "runner/keys/keyring.h"
 #include "runner/state/lifetime.h"
 
 struct sp_judging {
@@ -11,6 +12,7 @@ struct sp_judging {
     size_t check_count;
     bool list_passes;
     const struct sp_profile *profile; /* or NULL */
+    const struct sp_keyring *keys;    /* or NULL */
 
     /* If set, sees every message once it is understood, duplicates too. `ue` is NULL if it concerns nobody. */
     void (*observe)(void *context, const struct sp_message *message, const struct sp_subscriber *ue);

@@ -39,6 +39,19 @@ bool sp_nas_bitmap(const struct sp_nas *nas, enum sp_ie_id id, uint16_t *ids)
     return true;
 }
 
+int sp_nas_ksi(const struct sp_nas *nas)
+{
+    if (nas->pdu.security_header == SP_SERVICE_REQUEST_HEADER)
+        return nas->octets.length > 1 ? nas->octets.data[1] >> 5 : -1;
+    return sp_nas_octet(nas, nas->system == SP_5GS ? SP_IE_NGKSI : SP_IE_NAS_KEY_SET_IDENTIFIER);
+}
+
+bool sp_has_ciphered_header(const struct sp_nas *nas)
+{
+    return nas->pdu.security_header == SP_INTEGRITY_PROTECTED_AND_CIPHERED ||
+           nas->pdu.security_header == SP_INTEGRITY_PROTECTED_AND_CIPHERED_NEW_CONTEXT;
+}
+
 const char *sp_nas_name(const struct sp_nas *nas)
 {
     if (nas->hidden)

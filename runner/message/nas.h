@@ -19,12 +19,30 @@ enum sp_nesting {
     SP_FOR_EPS,         /* the EPS NAS message container of a REGISTRATION REQUEST: triggers only SP_ON_ANY_NAS */
 };
 
+/* What keys show of an AUTHENTICATION REQUEST or RESPONSE. */
+struct sp_aka_finding {
+    /* Of AUTN or RES. It is bad only under a key that an AUTN or a RES of this subscriber has borne out. */
+    enum sp_integrity verdict;
+    bool by_sim;              /* of a response: a key in the key file decides, and not the core's own vector */
+    bool network_known;       /* of a response: the capture shows the serving network, or RES does not depend on it */
+    bool altered;             /* of a request: the vector has another AUTN */
+    uint32_t challenge_frame; /* of a response: the request that it answers, or 0 */
+    uint32_t vector_frame;    /* in which the core fetched the vector with this RAND, or 0 */
+};
+
 struct sp_nas {
     enum sp_system system;
     enum sp_direction direction;
     struct sp_octets octets; /* as sent, security header included */
     struct sp_nas_pdu pdu;
     enum sp_integrity integrity;
+    uint32_t verified_frame; /* of the last message before it that verified under the same context, or 0 */
+    bool count_fell_back;    /* it verifies with a NAS COUNT far below that message's */
+    bool fails_new_key;      /* a security mode command that fails under a key that nothing has borne out yet */
+    bool wrong_bearer;       /* it is the first that verifies, and only with another BEARER than that of its access */
+    uint8_t bearer;
+    bool deciphered; /* it travelled under a real cipher, and a key has opened it */
+    struct sp_aka_finding aka;
 
     bool hidden;                 /* ciphered, so `plain` is empty */
     struct sp_nas_message plain; /* after a framing fault, the IEs before it */
@@ -55,6 +73,9 @@ bool sp_nas_is_complete(const struct sp_nas *nas);
 int sp_nas_octet(const struct sp_nas *nas, enum sp_ie_id id);
 /* The PSIs or EBIs of a bitmap IE, without the spare bit. False if the IE is absent or too short to use. */
 bool sp_nas_bitmap(const struct sp_nas *nas, enum sp_ie_id id, uint16_t *ids);
+/* The ngKSI or eKSI that the message gives, with its flag for a mapped context; -1 if it gives none. */
+int sp_nas_ksi(const struct sp_nas *nas);
+bool sp_has_ciphered_header(const struct sp_nas *nas);
 /* "Service request", "ciphered", "unknown" */
 const char *sp_nas_name(const struct sp_nas *nas);
 

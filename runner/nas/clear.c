@@ -11,13 +11,13 @@ enum {
 };
 
 /* Only 5GMM is ever ciphered in 5GS (TS 24.501 4.4.5). */
-static bool starts_like_nas(const struct sp_nas *nas)
+bool sp_starts_like_nas(const struct sp_nas *nas)
 {
     const enum sp_nas_protocol protocol = sp_nas_protocol(nas->plain.type);
     return nas->system == SP_5GS ? protocol == SP_5GMM : protocol == SP_EMM || protocol == SP_ESM;
 }
 
-static bool is_flawless(const struct sp_nas *nas)
+bool sp_is_flawless(const struct sp_nas *nas)
 {
     const struct sp_nas_definition *definition = nas->plain.definition;
     if (!definition || nas->error.fault || !(nas->direction == SP_UPLINK ? definition->uplink : definition->downlink))
@@ -32,20 +32,25 @@ static bool is_flawless(const struct sp_nas *nas)
     return true;
 }
 
+bool sp_is_convincing(const struct sp_nas *nas)
+{
+    return nas->system == SP_5GS && nas->plain.octets.length >= CONVINCING_LENGTH && sp_is_flawless(nas);
+}
+
 bool sp_reads_as_clear(struct sp_nas *nas, const struct sp_ciphering *ciphering)
 {
-    if (!starts_like_nas(nas))
+    if (!sp_starts_like_nas(nas))
         return false;
     const size_t length = nas->plain.octets.length;
     if (ciphering->frame && ciphering->algorithm != 0) {
-        nas->unciphered = nas->system == SP_5GS && length >= CONVINCING_LENGTH && is_flawless(nas);
+        nas->unciphered = sp_is_convincing(nas);
         return nas->unciphered;
     }
     if (ciphering->frame || ciphering->clear_run >= CONVINCING_RUN) {
         nas->clear_since = ciphering->frame ? ciphering->frame : ciphering->clear_run_frame;
         return true;
     }
-    if (!is_flawless(nas))
+    if (!sp_is_flawless(nas))
         return false;
     nas->presumed = length < (nas->system == SP_5GS && !ciphering->garbled ? CONVINCING_5GS_LENGTH : CONVINCING_LENGTH);
     return !nas->presumed || !ciphering->garbled;

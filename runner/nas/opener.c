@@ -1,8 +1,12 @@
 #include "runner/nas/opener.h"
 
+#include <string.h>
+
 #include "codecs/nas_values.h"
 #include "runner/message/ap.h"
 #include "runner/nas/clear.h"
+#include "runner/nas/decipher.h"
+#include "runner/state/authentication.h"
 #include "runner/state/history.h"
 #include "runner/state/identities.h"
 #include "runner/state/twins.h"
@@ -20,6 +24,11 @@ struct sp_opener {
     struct sp_message *message;
     struct sp_subscriber *ue;
     const struct sp_nas **end;
+    struct sp_opening_key key;       /* of the outermost NAS message in hand */
+    struct sp_contexts *contexts;    /* that `key` is from: the subscriber's, or `scratch` */
+    struct sp_contexts scratch;      /* for a message that must change nothing */
+    struct sp_context outer_context; /* kept aside while a message inside is verified */
+    struct sp_octets plain_head;     /* goes before the deciphered octets */
 };
 
 struct sp_opener *sp_opener_new(struct sp_network *network)
@@ -36,44 +45,125 @@ void sp_opener_free(struct sp_opener *opener)
     g_free(opener);
 }
 
-static bool is_ciphered(enum sp_security_header header)
+static uint8_t *keep(struct sp_opener *opener, struct sp_octets head, struct sp_octets rest)
 {
-    return header == SP_INTEGRITY_PROTECTED_AND_CIPHERED || header == SP_INTEGRITY_PROTECTED_AND_CIPHERED_NEW_CONTEXT;
+    GByteArray *both = g_byte_array_sized_new((guint)(head.length + rest.length + 1));
+    g_byte_array_append(g_byte_array_append(both, head.data, (guint)head.length), rest.data, (guint)rest.length);
+    uint8_t *copy = g_byte_array_free(both, FALSE);
+    g_ptr_array_add(opener->blocks, copy);
+    return copy;
 }
 
 /* Some senders repeat the outer security header type in the plain message, and their peers read it all the same. */
-static struct sp_octets plain_body(struct sp_opener *opener, struct sp_nas *nas)
+static struct sp_octets mend_header(struct sp_opener *opener, struct sp_nas *nas, struct sp_octets body)
 {
-    const struct sp_octets body = nas->pdu.body;
-    if (nas->system != SP_5GS || nas->pdu.security_header == SP_PLAIN || body.length < 3 ||
-        body.data[0] != nas->octets.data[0] || body.data[1] != nas->pdu.security_header)
+    nas->header_repeated = nas->system == SP_5GS && nas->pdu.security_header != SP_PLAIN && body.length >= 3 &&
+                           body.data[0] == nas->octets.data[0] && body.data[1] == nas->pdu.security_header;
+    if (!nas->header_repeated)
         return body;
-    uint8_t *copy = g_memdup2(body.data, body.length);
-    g_ptr_array_add(opener->blocks, copy);
+    uint8_t *copy = keep(opener, body, (struct sp_octets){0});
     copy[1] = SP_PLAIN;
-    nas->header_repeated = true;
     return (struct sp_octets){copy, body.length};
+}
+
+/* The IEs of a message follow it in its block. */
+static size_t ie_capacity(const struct sp_nas *nas)
+{
+    return nas->octets.length + 1;
+}
+
+static void read_body(struct sp_opener *opener, struct sp_nas *nas, struct sp_octets body)
+{
+    nas->error = (struct sp_error){0};
+    sp_nas_decode(mend_header(opener, nas, body), nas->system, nas->direction, (struct sp_ie *)(nas + 1),
+                  ie_capacity(nas), &nas->plain, &nas->error);
+}
+
+static void hide(struct sp_nas *nas)
+{
+    nas->hidden = true;
+    nas->presumed = false;
+    nas->plain = (struct sp_nas_message){0};
+    nas->error = (struct sp_error){0};
 }
 
 /* Decodes `shape.octets`. `in_ciphered_ie` says that they are ciphered though no header of their own says so. */
 static struct sp_nas *decode(struct sp_opener *opener, struct sp_nas shape, bool in_ciphered_ie)
 {
-    const size_t capacity = shape.octets.length + 1;
-    struct sp_nas *nas = g_malloc(sizeof *nas + capacity * sizeof(struct sp_ie));
+    struct sp_nas *nas = g_malloc(sizeof *nas + ie_capacity(&shape) * sizeof(struct sp_ie));
     g_ptr_array_add(opener->blocks, nas);
     *nas = shape;
 
     if (sp_nas_pdu_decode(nas->octets, nas->system, &nas->pdu, &nas->error))
-        sp_nas_decode(plain_body(opener, nas), nas->system, nas->direction, (struct sp_ie *)(nas + 1), capacity,
-                      &nas->plain, &nas->error);
-    if ((in_ciphered_ie || is_ciphered(nas->pdu.security_header)) &&
-        !sp_reads_as_clear(nas, sp_ciphering_of(opener->ue, nas->system))) {
-        nas->hidden = true;
-        nas->presumed = false;
-        nas->plain = (struct sp_nas_message){0};
-        nas->error = (struct sp_error){0};
-    }
+        read_body(opener, nas, nas->pdu.body);
+    if ((in_ciphered_ie || sp_has_ciphered_header(nas)) &&
+        !sp_reads_as_clear(nas, sp_ciphering_of(opener->ue, nas->system)))
+        hide(nas);
     return nas;
+}
+
+static void read_deciphered(void *state, struct sp_nas *nas, struct sp_octets plain)
+{
+    struct sp_opener *opener = state;
+    const struct sp_octets whole = {keep(opener, opener->plain_head, plain), opener->plain_head.length + plain.length};
+    if (!sp_has_ciphered_header(nas)) {
+        nas->octets = whole;
+        nas->pdu = (struct sp_nas_pdu){.body = whole};
+    }
+    read_body(opener, nas, whole);
+}
+
+/* Replaces what was guessed of a ciphered message with what the key in hand makes of it, if that is anything. */
+static struct sp_nas *decipher(struct sp_opener *opener, struct sp_nas *guess, struct sp_octets ciphertext)
+{
+    const struct sp_context *context = opener->key.context;
+    if (!context)
+        return guess;
+    struct sp_nas *nas = g_malloc(sizeof *nas + ie_capacity(guess) * sizeof(struct sp_ie));
+    g_ptr_array_add(opener->blocks, nas);
+    *nas = *guess;
+    nas->hidden = nas->presumed = nas->unciphered = false;
+    nas->clear_since = 0;
+    if (nas->parent)
+        nas->pdu = (struct sp_nas_pdu){0};
+    if (sp_decipher(&opener->key, nas, ciphertext, read_deciphered, opener, &opener->contexts->lock))
+        return nas;
+    if (context->ciphering != SP_NULL_ALGORITHM && !context->cipher_guessed && !guess->unciphered)
+        hide(guess);
+    return guess;
+}
+
+static struct sp_nas *decode_ciphered_ie(struct sp_opener *opener, struct sp_nas shape)
+{
+    return decipher(opener, decode(opener, shape, true), shape.octets);
+}
+
+static bool was_not_delivered(const struct sp_message *message)
+{
+    return message->event == SP_ON_NGAP(SP_NGAP_NAS_NON_DELIVERY_INDICATION) ||
+           message->event == SP_ON_S1AP(SP_S1AP_NAS_NON_DELIVERY_INDICATION);
+}
+
+/* Verifies a message that has a security header of its own, and finds the key for what is ciphered in it. */
+static struct sp_nas *unlock(struct sp_opener *opener, struct sp_nas *nas)
+{
+    struct sp_subscriber *ue = opener->ue;
+    const struct sp_message *message = opener->message;
+    const bool header_read = nas->pdu.security_header != SP_PLAIN && nas->pdu.body.length >= 2;
+    opener->key = (struct sp_opening_key){0};
+    nas->integrity = SP_INTEGRITY_UNCHECKED;
+    if (!ue || !header_read || message->damaged ||
+        !(sp_keys_given(opener->network) || ue->parts[SP_PART_VECTORS] || ue->parts[SP_PART_CONTEXTS]))
+        return nas;
+
+    const bool effect = !message->duplicate && !was_not_delivered(message);
+    opener->contexts = sp_part_for_writing(ue, SP_PART_CONTEXTS);
+    if (!effect)
+        opener->contexts = memcpy(&opener->scratch, opener->contexts, sizeof opener->scratch);
+    opener->key = sp_verify(opener->network, ue, opener->contexts, message, nas, effect);
+    if (opener->key.imsi && effect)
+        opener->ue = sp_with_imsi(opener->network, ue, opener->key.imsi);
+    return sp_has_ciphered_header(nas) ? decipher(opener, nas, nas->pdu.body) : nas;
 }
 
 static void append(struct sp_opener *opener, struct sp_nas *nas)
@@ -96,14 +186,36 @@ static struct sp_nas inside(const struct sp_nas *parent, enum sp_nesting nesting
                            .parent = parent};
 }
 
+/* The container of a CONTROL PLANE SERVICE REQUEST holds bare IEs, which are read behind a copy of its own start. */
+static struct sp_nas *open_bare_ies(struct sp_opener *opener, const struct sp_nas *parent,
+                                    const struct sp_ie *container)
+{
+    enum {
+        MANDATORY_OCTETS = 4
+    };
+    const struct sp_octets head = {parent->plain.octets.data, MANDATORY_OCTETS};
+    struct sp_nas shape = inside(parent, SP_WHOLE_OF_PARENT, container);
+    shape.octets = (struct sp_octets){keep(opener, head, container->value), head.length + container->value.length};
+    struct sp_nas *guess = decode(opener, shape, false);
+    /* The copied start is no sign that the rest is in the clear. */
+    const struct sp_ciphering *ciphering = sp_ciphering_of(opener->ue, SP_5GS);
+    if (!ciphering->frame || ciphering->algorithm != SP_NULL_ALGORITHM || guess->error.fault)
+        hide(guess);
+    if (!opener->key.context || opener->key.context->cipher_guessed || parent->integrity != SP_INTEGRITY_OK)
+        return guess;
+    opener->plain_head = head;
+    struct sp_nas *whole = decipher(opener, guess, container->value);
+    opener->plain_head = (struct sp_octets){0};
+    return whole;
+}
+
 /* TS 24.501 4.4.6: the container's value is ciphered, though the header says only "integrity protected". */
 static struct sp_nas *open_whole(struct sp_opener *opener, struct sp_nas *parent, const struct sp_ie *container)
 {
-    /* The container of this one holds bare IEs, not a message. */
     struct sp_nas *whole = parent->plain.type == SP_5GMM_CONTROL_PLANE_SERVICE_REQUEST
-                               ? NULL
-                               : decode(opener, inside(parent, SP_WHOLE_OF_PARENT, container), true);
-    if (!whole || whole->hidden || whole->plain.type != parent->plain.type) {
+                               ? open_bare_ies(opener, parent, container)
+                               : decode_ciphered_ie(opener, inside(parent, SP_WHOLE_OF_PARENT, container));
+    if (whole->hidden || whole->plain.type != parent->plain.type) {
         parent->container_hidden = true;
         return NULL;
     }
@@ -120,7 +232,22 @@ static struct sp_nas *open_session_payload(struct sp_opener *opener, struct sp_n
         shape.direction = SP_UPLINK;
         shape.repeat = true;
     }
-    return decode(opener, shape, parent->pdu.security_header == SP_INTEGRITY_PROTECTED_AND_PARTIALLY_CIPHERED);
+    return parent->pdu.security_header == SP_INTEGRITY_PROTECTED_AND_PARTIALLY_CIPHERED
+               ? decode_ciphered_ie(opener, shape)
+               : decode(opener, shape, false);
+}
+
+/* It is protected with the EPS context (TS 33.501 8.2). The key of the message around it may be needed afterwards. */
+static struct sp_nas *open_for_eps(struct sp_opener *opener, const struct sp_nas *parent, const struct sp_ie *ie)
+{
+    struct sp_opening_key outer = opener->key;
+    if (outer.context) {
+        opener->outer_context = *outer.context;
+        outer.context = &opener->outer_context;
+    }
+    struct sp_nas *nas = unlock(opener, decode(opener, inside(parent, SP_FOR_EPS, ie), false));
+    opener->key = outer;
+    return nas;
 }
 
 static struct sp_nas *open_container(struct sp_opener *opener, struct sp_nas *parent, const struct sp_ie *ie)
@@ -144,7 +271,7 @@ static struct sp_nas *open_container(struct sp_opener *opener, struct sp_nas *pa
         return decode(opener, shape, false);
     }
     case SP_IE_EPS_NAS_MESSAGE_CONTAINER:
-        return decode(opener, inside(parent, SP_FOR_EPS, ie), false);
+        return open_for_eps(opener, parent, ie);
     default:
         return NULL;
     }
@@ -172,12 +299,6 @@ static void unfold(struct sp_opener *opener, struct sp_nas *nas, unsigned depth)
     }
 }
 
-static bool was_not_delivered(const struct sp_message *message)
-{
-    return message->event == SP_ON_NGAP(SP_NGAP_NAS_NON_DELIVERY_INDICATION) ||
-           message->event == SP_ON_S1AP(SP_S1AP_NAS_NON_DELIVERY_INDICATION);
-}
-
 static void open_carried(struct sp_opener *opener, const struct sp_carried_nas *carried)
 {
     const struct sp_message *message = opener->message;
@@ -187,6 +308,10 @@ static void open_carried(struct sp_opener *opener, const struct sp_carried_nas *
                                  .repeat = was_not_delivered(message),
                                  .item = carried->item};
     struct sp_nas *nas = decode(opener, shape, false);
+    /* A ciphered message can name its sender only once it is open; any other names whose key it needs. */
+    const bool ciphered = sp_has_ciphered_header(nas) && opener->ue;
+    if (ciphered)
+        nas = unlock(opener, nas);
     nas->plain_copy = message->protocol == SP_PROTOCOL_NAS && nas->pdu.security_header == SP_PLAIN;
     nas->cleartext_only = nas->plain.type == SP_5GMM_REGISTRATION_REQUEST && nas->pdu.security_header == SP_PLAIN &&
                           !sp_nas_find(&nas->plain, SP_IE_NAS_MESSAGE_CONTAINER) &&
@@ -198,6 +323,10 @@ static void open_carried(struct sp_opener *opener, const struct sp_carried_nas *
     const enum sp_sighting sighting =
         takes_effect(opener, nas) ? sp_sight(opener->ue, message, nas) : SP_FIRST_SIGHTING;
     nas->repeat |= sighting != SP_FIRST_SIGHTING;
+    if (!ciphered)
+        nas = unlock(opener, nas);
+    if (takes_effect(opener, nas))
+        sp_follow_authentication(opener->network, opener->ue, message, nas);
     unfold(opener, nas, 0);
 
     if (takes_effect(opener, nas))

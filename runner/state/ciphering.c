@@ -77,7 +77,7 @@ static bool skips_a_number(struct sp_sequence *sequence, const struct sp_nas_pdu
 
 static void weigh_body(struct sp_ciphering *ciphering, const struct sp_nas *nas, uint32_t frame)
 {
-    if (nas->hidden) {
+    if (nas->hidden || nas->deciphered) {
         /* Under the null cipher this means that a later command was not captured. */
         if (ciphering->algorithm == 0)
             ciphering->frame = 0;

@@ -53,6 +53,11 @@ sp_identifier sp_identify_ap;
 /* The connection that serves the subscriber, or NULL if none is seen: it is then idle, as far as the capture shows. */
 const struct sp_connection *sp_connection_of(const struct sp_subscriber *ue, enum sp_system system,
                                              enum sp_access access);
+/* The first frame of the connection that the message travelled on, which tells it from any other; or 0. */
+static inline uint32_t sp_connection_frame(const struct sp_message *message)
+{
+    return message->connection ? message->connection->first_frame : 0;
+}
 /* Whether nothing has been seen that ends the connection or may have. */
 bool sp_connection_is_sound(const struct sp_connection *connection);
 /* The node at the RAN end of an NGAP or S1AP message. */

@@ -1,26 +1,31 @@
 #include "runner/state/topics.h"
 
 #include "runner/state/air.h"
+#include "runner/state/authentication.h"
 #include "runner/state/bearers.h"
 #include "runner/state/ciphering.h"
 #include "runner/state/connections.h"
+#include "runner/state/contexts.h"
 #include "runner/state/departure.h"
 #include "runner/state/dns_answers.h"
 #include "runner/state/epc_identities.h"
 #include "runner/state/gtp_roles.h"
 #include "runner/state/history.h"
 #include "runner/state/ims.h"
+#include "runner/state/keys.h"
 #include "runner/state/mobility.h"
 #include "runner/state/n4.h"
 #include "runner/state/nrf.h"
 #include "runner/state/paging.h"
 #include "runner/state/pdn.h"
+#include "runner/state/protection.h"
 #include "runner/state/qos.h"
 #include "runner/state/sessions.h"
 #include "runner/state/subscription.h"
 #include "runner/state/transactions.h"
 #include "runner/state/twins.h"
 #include "runner/state/udm.h"
+#include "runner/state/vectors.h"
 
 // clang-format off
 /* Their `track` functions run in this order. */
@@ -43,6 +48,10 @@ const struct sp_part *const sp_parts[SP_PART_COUNT] = {
     [SP_PART_PDN] = &sp_pdn_part,
     [SP_PART_SUBSCRIPTION] = &sp_subscription_part,
     [SP_PART_DEPARTURE] = &sp_departure_part,
+    [SP_PART_VECTORS] = &sp_vectors_part,
+    [SP_PART_AUTHENTICATION] = &sp_authentication_part,
+    [SP_PART_CONTEXTS] = &sp_contexts_part,
+    [SP_PART_PROTECTION] = &sp_protection_part,
 };
 
 const struct sp_table *const sp_tables[SP_TABLE_COUNT] = {
@@ -50,6 +59,7 @@ const struct sp_table *const sp_tables[SP_TABLE_COUNT] = {
     [SP_TABLE_NRF] = &sp_nrf_table,
     [SP_TABLE_GTP_PEERS] = &sp_gtp_peers_table,
     [SP_TABLE_DNS] = &sp_dns_table,
+    [SP_TABLE_KEYS] = &sp_keys_table,
 };
 
 sp_identifier *const sp_identifiers[SP_PROTOCOL_COUNT] = {

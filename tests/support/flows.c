@@ -76,10 +76,15 @@ static void force_param(struct sp_term *term, const char *key, const char *value
 
 void flow_cipher(struct sp_timeline *timeline)
 {
+    flow_cipher_with(timeline, "nea2,nia2");
+}
+
+void flow_cipher_with(struct sp_timeline *timeline, const char *algorithms)
+{
     for (guint i = 0; i < timeline->lines->len; i++)
         for (struct sp_term *term = ((struct sp_line *)timeline->lines->pdata[i])->message; term; term = term->next)
             if (g_str_equal(term->name, "security-mode-command"))
-                force_param(term, "selected-nas-security-algorithms", "nea2,nia2");
+                force_param(term, "selected-nas-security-algorithms", algorithms);
 }
 
 const char *flow_capture(struct sp_timeline *timeline, const char *name)
@@ -119,6 +124,9 @@ struct sp_outcome *flow_judge_with_evidence(const struct sp_timeline *timeline, 
         sp_pool_fail(timeline->pool, "%s: %s", timeline->profile, error);
         return NULL;
     }
+    struct sp_keyring *keys = timeline->keys ? sp_keyring_load(timeline->keys, &error) : NULL;
+    if (error)
+        fail_msg("%s", error);
     g_autoptr(GPtrArray) checks = sp_catalogue();
     for (guint i = checks->len; i--;)
         if (!sp_applies(checks->pdata[i], profile))
@@ -128,8 +136,10 @@ struct sp_outcome *flow_judge_with_evidence(const struct sp_timeline *timeline, 
     const struct sp_judging judging = {.checks = (const struct sp_check *const *)checks->pdata,
                                        .check_count = checks->len,
                                        .list_passes = true,
-                                       .profile = profile};
+                                       .profile = profile,
+                                       .keys = keys};
     struct sp_outcome *outcome = folder ? sp_judge_with_evidence(&input, &judging, folder) : sp_judge(&input, &judging);
+    sp_keyring_free(keys);
     sp_profile_free(profile);
     return outcome;
 }

@@ -18,6 +18,7 @@ GPtrArray *flows_below(const char *folder);
 struct sp_timeline *flow_from_text(const char *text);
 /* Makes every security mode command of an unbuilt timeline select a real cipher. */
 void flow_cipher(struct sp_timeline *timeline);
+void flow_cipher_with(struct sp_timeline *timeline, const char *algorithms);
 
 /* Builds the timeline into the scratch folder and returns the capture's path; NULL after an error in its pool. */
 const char *flow_capture(struct sp_timeline *timeline, const char *name);
