@@ -57,7 +57,13 @@ const struct sp_word sp_node_words[SP_NODE_TYPE_COUNT + 1] = {
 static const char *const session_criteria[] = {"voice", "ssc-mode", "slice",  "arp", "ipv6",
                                                "ipv4",  "newest",   "oldest", NULL};
 
+static const char *const overlap_policies[] = {"page-again", "wait", "3gpp-first", "non-3gpp-first", NULL};
+
 const struct sp_variant_parameter sp_variant_parameters[] = {
+    {"empty-list-in-own-ie", SP_PARAMETER_NUMBER, "the IEI of the IE that says so", 0x10, 0xff, NULL},
+    {"overlapping-pages", SP_PARAMETER_LIST, "one policy", 0, 0, overlap_policies},
+    {"low-priority-pages-ignored", SP_PARAMETER_NUMBER, "the lowest paging priority level that is answered", 1, 8,
+     NULL},
     {"session-ranking", SP_PARAMETER_LIST, "what makes a session better, the weightiest first", 0, 0, session_criteria},
     {"slice-ranking", SP_PARAMETER_LIST, "S-NSSAIs such as 1 or 1-0000a1, the best first", 0, 0, NULL},
     {"transfer-indication-from-ue", SP_PARAMETER_NUMBER, "an operator's container identifier", 0xff00, 0xffff, NULL},

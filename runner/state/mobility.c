@@ -172,6 +172,8 @@ static void take_accept(struct sp_mobility *mobility, const struct sp_message *m
          nas->system == SP_5GS ? SP_IE_5GS_NETWORK_FEATURE_SUPPORT : SP_IE_EPS_NETWORK_FEATURE_SUPPORT, true);
     keep(&mobility->mico, message, SP_IE_MICO_INDICATION, true);
     keep(&mobility->imsi_offset, message, SP_IE_NEGOTIATED_IMSI_OFFSET, true);
+    mobility->sleeps = sp_nas_ie(nas, SP_IE_NEGOTIATED_EXTENDED_DRX_PARAMETERS) ||
+                       sp_nas_ie(nas, SP_IE_EXTENDED_DRX_PARAMETERS) || sp_nas_ie(nas, SP_IE_T3324_VALUE);
 }
 
 static void track(struct sp_network *network, struct sp_subscriber *ue, const struct sp_message *message,

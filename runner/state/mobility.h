@@ -60,6 +60,7 @@ struct sp_mobility {
     struct sp_kept_ie features;      /* 5GS or EPS network feature support, as given over 3GPP access */
     struct sp_kept_ie mico;          /* MICO indication, as the network gave it */
     struct sp_kept_ie imsi_offset;   /* Negotiated IMSI offset */
+    bool sleeps;                     /* the last accept gave it extended DRX or an active time */
     bool area_bound;                 /* the UE has been given a service area list or LADN information */
 };
 

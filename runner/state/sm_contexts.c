@@ -319,6 +319,7 @@ static void take_transfer_answer(const struct tracking *t)
     if (transfer->exchange != t->sbi->exchange)
         return;
     transfer->answer_frame = t->message->frame;
+    t->context->refusal_frame = sp_sbi_accepted(t->sbi) ? 0 : t->message->frame;
     transfer->asynchronous = strcmp(sp_sbi_cause(t->sbi), "WAITING_FOR_ASYNCHRONOUS_TRANSFER") == 0;
     if (!transfer->asynchronous && t->sbi->status != 202 && strcmp(sp_sbi_cause(t->sbi), "ATTEMPTING_TO_REACH_UE") != 0)
         *transfer = (struct sp_pending_transfer){0};
@@ -340,6 +341,7 @@ static void take_message(const struct tracking *t)
         break;
     case SP_ON_SBI_REQUEST(SP_SBI_UPDATE_SM_CONTEXT):
         take_update(t);
+        t->context->refusal_frame = 0;
         break;
     case SP_ON_SBI_RESPONSE(SP_SBI_UPDATE_SM_CONTEXT):
         take_updated(t);
@@ -363,6 +365,7 @@ static void take_message(const struct tracking *t)
         break;
     case SP_ON_SBI_REQUEST(SP_SBI_N1N2_TRANSFER_FAILURE):
         t->context->transfer = (struct sp_pending_transfer){0};
+        t->context->refusal_frame = t->message->frame;
         break;
     case SP_ON_SBI_REQUEST(SP_SBI_ASSIGN_EBI):
         if (json_array_size(sp_body_at(body, "arpList")))

@@ -79,6 +79,7 @@ struct sp_sm_context {
     enum sp_user_plane user_plane;
     uint32_t user_plane_frame;
     struct sp_pending_transfer transfer;
+    uint32_t refusal_frame; /* the AMF refused or failed a transfer, and has not been in touch since; or 0 */
 
     uint64_t uris[SP_CONTEXT_URI_COUNT];
 };

@@ -161,3 +161,14 @@ bool sp_requested_bitmap(struct sp_case *c, const struct sp_message *request, en
         return false;
     return sp_look_for_ie(c, request, id) && sp_nas_bitmap(request->nas, id, ids);
 }
+
+/* TS 24.501 9.11.3.43: pairs of a PSI and a cause. */
+uint16_t sp_sessions_with_cause(const struct sp_nas *accept, int cause)
+{
+    const struct sp_ie *ie = sp_nas_ie(accept, SP_IE_PDU_SESSION_REACTIVATION_RESULT_ERROR_CAUSE);
+    uint16_t psis = 0;
+    for (size_t i = 0; ie && i + 1 < ie->value.length; i += 2)
+        if (ie->value.data[i] < 16 && (cause < 0 || ie->value.data[i + 1] == cause))
+            psis |= (uint16_t)(1U << ie->value.data[i]);
+    return psis;
+}

@@ -68,4 +68,11 @@ uint16_t sp_reactivated(const struct sp_case *c, struct sp_path path, const stru
 /* A request's bitmap IE. False if it is absent or unusable, or hidden, which ends the case inconclusive. */
 bool sp_requested_bitmap(struct sp_case *c, const struct sp_message *request, enum sp_ie_id id, uint16_t *ids);
 
+enum {
+    SP_LADN_NOT_AVAILABLE = 43
+};
+
+/* The sessions for which an accept gives this reactivation error cause, or with -1 any. */
+uint16_t sp_sessions_with_cause(const struct sp_nas *accept, int cause);
+
 #endif

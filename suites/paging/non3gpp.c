@@ -44,6 +44,7 @@ const struct sp_check sp_allowed_list_sent = {
     .details = "A request counts as an answer if its service type or its RRC establishment cause says mobile "
                "terminated. A multi-SIM UE that rejects the page owes no list.",
     .exercise = "downlink data for a non-3GPP session while the UE is idle on non-3GPP access",
+    .unless = "empty-list-in-own-ie",
     .needs = {SP_N2 | SP_UU, SP_N1},
     .on = {SP_ON_5GS_REQUESTS},
     .judge = judge_allowed_list,
@@ -75,6 +76,7 @@ const struct sp_check sp_allowed_list_coding = {
     .since = 15,
     .expected = "4 to 34 octets, with PSI 0 and every octet after the fourth zero; an empty list has all bits zero",
     .exercise = "a request that carries the Allowed PDU session status IE",
+    .unless = "empty-list-without-octets",
     .needs = {SP_N1},
     .on = {SP_ON_5GS_REQUESTS},
     .judge = judge_allowed_list_coding,

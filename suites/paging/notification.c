@@ -157,6 +157,7 @@ const struct sp_check sp_notification_retransmitted = {
     .expected = "a retransmission each time that T3565 expires, up to the fifth expiry",
     .details = "It fails only when the AMF sends other NAS on the same connection after the longest T3565 has passed.",
     .exercise = "a NOTIFICATION that the UE does not answer, with both accesses in the capture",
+    .unless = "notification-sent-once",
     .needs = {SP_N2, SP_N1},
     .on = {SP_ON_NAS(SP_5GMM_NOTIFICATION)},
     .judge = judge_retransmission,

@@ -72,17 +72,6 @@ const struct sp_check sp_reactivation_result_sent = {
     .expire = expire_result_sent,
 };
 
-/* TS 24.501 9.11.3.43: pairs of a PSI and a cause. */
-static uint16_t sessions_with_cause(const struct sp_nas *accept, int cause)
-{
-    const struct sp_ie *ie = sp_nas_ie(accept, SP_IE_PDU_SESSION_REACTIVATION_RESULT_ERROR_CAUSE);
-    uint16_t psis = 0;
-    for (size_t i = 0; ie && i + 1 < ie->value.length; i += 2)
-        if (ie->value.data[i] < 16 && (cause < 0 || ie->value.data[i + 1] == cause))
-            psis |= (uint16_t)(1U << ie->value.data[i]);
-    return psis;
-}
-
 static void judge_result_bits(struct sp_case *c, struct wish *wish, const struct sp_message *accept)
 {
     uint16_t failed;
@@ -92,7 +81,7 @@ static void judge_result_bits(struct sp_case *c, struct wish *wish, const struct
     }
     const uint16_t unasked = failed & (uint16_t) ~(wish->pending | wish->allowed);
     const uint16_t belied = failed & sp_reactivated(c, wish->path, accept);
-    const uint16_t excused = sessions_with_cause(accept->nas, -1) & (uint16_t)~failed;
+    const uint16_t excused = sp_sessions_with_cause(accept->nas, -1) & (uint16_t)~failed;
     if (unasked)
         sp_breach(c, "failure for session %s, which the UE did not ask for", sp_ids_text(c, unasked));
     else if (belied)
@@ -152,12 +141,9 @@ const struct sp_check sp_reactivation_result_true = {
 
 static void judge_ladn(struct sp_case *c, const struct sp_message *answer)
 {
-    enum {
-        LADN_NOT_AVAILABLE = 43
-    };
-    if (sessions_with_cause(answer->nas, LADN_NOT_AVAILABLE))
+    if (sp_sessions_with_cause(answer->nas, SP_LADN_NOT_AVAILABLE))
         sp_pass(c);
-    else if (sp_nas_octet(answer->nas, SP_IE_5GMM_CAUSE) == LADN_NOT_AVAILABLE)
+    else if (sp_nas_octet(answer->nas, SP_IE_5GMM_CAUSE) == SP_LADN_NOT_AVAILABLE)
         sp_breach(c, "SERVICE REJECT with cause #43, which denies the UE all service");
 }
 
@@ -170,6 +156,7 @@ const struct sp_check sp_reactivation_ladn = {
     .since = 15,
     .expected = "SERVICE ACCEPT with cause #43, LADN not available, in the reactivation result error cause IE",
     .exercise = "a service request for a LADN session from outside its area",
+    .unless = "ladn-refused-by-reject",
     .needs = {SP_N1},
     .on = {SP_ON_NAS(SP_5GMM_SERVICE_ACCEPT), SP_ON_NAS(SP_5GMM_SERVICE_REJECT)},
     .judge = judge_ladn,

@@ -1,6 +1,7 @@
 /* The service request as the UE sends it, TS 24.501 5.6.1, and what the AMF must do with the special ones. */
 #include <inttypes.h>
 
+#include "runner/profile/profile.h"
 #include "runner/state/identities.h"
 #include "runner/state/mobility.h"
 #include "runner/state/sessions.h"
@@ -193,6 +194,8 @@ static void judge_uplink_data_status(struct sp_case *c, const struct sp_message 
 {
     const int type = sp_nas_octet(request->nas, SP_IE_SERVICE_TYPE);
     if (type != SP_SERVICE_DATA && type != SP_SERVICE_EMERGENCY_FALLBACK && type != SP_SERVICE_ELEVATED_SIGNALLING)
+        return;
+    if (request->access == SP_ACCESS_NON_3GPP && sp_declares(c->profile, "no-data-status-on-reconnection"))
         return;
     const bool present = sp_look_for_ie(c, request, SP_IE_UPLINK_DATA_STATUS);
     if (type == SP_SERVICE_DATA)

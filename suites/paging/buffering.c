@@ -1,0 +1,251 @@
+/* The UPF's and the SMF's part in reaching an idle UE: TS 23.502 4.2.3.3 steps 2, 3 and 7. */
+#include "runner/state/n4.h"
+#include "suites/paging/downlink.h"
+
+static bool reports_downlink_data(const struct sp_message *message)
+{
+    return message->event == SP_ON_PFCP(SP_PFCP_REPORT_REQUEST) && message->pfcp->report_type & SP_PFCP_DOWNLINK_DATA;
+}
+
+/* The context of the session that a PFCP message is for, if N11 has shown it as active. */
+static const struct sp_sm_context *context_of(const struct sp_case *c, const struct sp_message *message)
+{
+    const struct sp_n4_session *session = sp_n4_session_for(c->ue, message);
+    const struct sp_sm_context *context = session ? sp_sm_context_of(c->ue, session->psi) : NULL;
+    return context && context->state == SP_CONTEXT_ACTIVE ? context : NULL;
+}
+
+static void judge_transfer_sent(struct sp_case *c, const struct sp_message *report)
+{
+    const struct sp_sm_context *context = reports_downlink_data(report) ? context_of(c, report) : NULL;
+    if (!context || context->user_plane != SP_USER_PLANE_DEACTIVATED || context->transfer.frame ||
+        context->refusal_frame || context->ladn)
+        return;
+    sp_cite(c, context->user_plane_frame);
+    sp_await(c, SP_AFTERMATH, &context->psi, sizeof context->psi);
+}
+
+static void follow_transfer_sent(struct sp_case *c, const struct sp_message *message)
+{
+    const uint8_t psi = *(const uint8_t *)c->memo;
+    if (reports_downlink_data(message) && context_of(c, message) && context_of(c, message)->psi == psi)
+        sp_absorb(c);
+    else if (message->event == SP_ON_TRANSFER && sp_concerns(c, message, psi))
+        sp_pass(c);
+    /* The UE comes by itself, or the SMF has learnt elsewhere that it is unreachable and stops the reports. */
+    else if (sp_concerns(c, message, psi) || (message->pfcp && message->pfcp->drop_buffered) ||
+             message->event == SP_ON_PFCP(SP_PFCP_MODIFICATION_REQUEST) ||
+             message->event == SP_ON_PFCP(SP_PFCP_DELETION_REQUEST) ||
+             (message->sbi && message->sbi->operation == SP_SBI_OTHER))
+        sp_dismiss(c);
+}
+
+static void expire_transfer_sent(struct sp_case *c)
+{
+    if (sp_outlasted(c, SP_N11))
+        sp_breach(c, "no N1N2MessageTransfer for session %u after the UPF's report", *(const uint8_t *)c->memo);
+    sp_inconclusive(c, "the capture shows no N11 for long enough after the report");
+}
+
+const struct sp_check sp_smf_transfer_sent = {
+    .id = "paging.buffering.transfer-sent",
+    .title = "The SMF asks the AMF to reach the UE when the UPF reports downlink data",
+    .role = SP_SMF,
+    .level = SP_SHOULD,
+    .clause = "TS 23.502 4.2.3.3",
+    .since = 15,
+    .expected = "an N1N2MessageTransfer for that session",
+    .details =
+        "Only a warning: the SMF may know from an earlier event report that the UE is unreachable. Not judged for "
+        "a LADN session, or after the AMF has refused a transfer.",
+    .exercise = "downlink data for a session whose user plane is deactivated",
+    .needs = {SP_N4, SP_N11},
+    .on = {SP_ON_PFCP(SP_PFCP_REPORT_REQUEST)},
+    .judge = judge_transfer_sent,
+    .follow = follow_transfer_sent,
+    .expire = expire_transfer_sent,
+};
+
+static void judge_repeat(struct sp_case *c, const struct sp_message *transfer)
+{
+    struct sp_downlink downlink;
+    const struct sp_sm_context *context =
+        sp_downlink_in(c, transfer, &downlink) ? sp_sm_context_of(c->ue, downlink.psi) : NULL;
+    if (!context || !context->transfer.answer_frame || context->transfer.asynchronous)
+        return;
+    const struct sp_pending_transfer *first = &context->transfer;
+    sp_cite(c, first->frame);
+    sp_cite(c, first->answer_frame);
+    if (downlink.arp_priority && downlink.arp_priority < first->arp_priority)
+        sp_pass(c);
+    /* Later than this it may have given up waiting, and a paging policy of its own is a reason too. */
+    else if (transfer->time - first->time < SP_AFTERMATH && !sp_body_at(transfer->sbi->body, "ppi"))
+        sp_breach(c, "a second transfer for session %u, with no higher an ARP, while the AMF is trying to reach the UE",
+                  downlink.psi);
+}
+
+const struct sp_check sp_smf_no_repeat = {
+    .id = "paging.buffering.no-repeat",
+    .title = "While the AMF tries to reach the UE, the SMF asks again only for a higher priority",
+    .role = SP_SMF,
+    .level = SP_SHALL,
+    .clause = "TS 29.518 5.2.2.3.1.2",
+    .since = 15,
+    .expected =
+        "no further transfer after ATTEMPTING_TO_REACH_UE, unless its ARP is higher or its paging policy differs",
+    .exercise = "downlink data for two QoS flows of an idle UE",
+    .needs = {SP_N11},
+    .on = {SP_ON_TRANSFER},
+    .judge = judge_repeat,
+};
+
+struct postponed {
+    uint8_t psi;
+    bool contacted;
+};
+
+static void judge_retry(struct sp_case *c, const struct sp_message *answer)
+{
+    const struct sp_sm_context *context = sp_sm_context_for(c->ue, answer);
+    if (context && g_str_has_prefix(sp_sbi_cause(answer->sbi), "TEMPORARY_REJECT_"))
+        sp_await(c, SP_AFTERMATH, &(struct postponed){context->psi, false}, sizeof(struct postponed));
+}
+
+static void follow_retry(struct sp_case *c, const struct sp_message *message)
+{
+    struct postponed *postponed = c->memo;
+    if (!sp_concerns(c, message, postponed->psi))
+        return;
+    if (message->event == SP_ON_TRANSFER || (message->sbi->response && message->sbi->part_count)) {
+        sp_pass(c);
+    } else if (message->event == SP_ON_CONTEXT_UPDATE && !postponed->contacted) {
+        postponed->contacted = true;
+        sp_cite(c, message->frame);
+        sp_await(c, SP_AFTERMATH, NULL, 0);
+    } else if (message->event == SP_ON_SBI_REQUEST(SP_SBI_RELEASE_SM_CONTEXT)) {
+        sp_dismiss(c);
+    }
+}
+
+static void expire_retry(struct sp_case *c)
+{
+    if (((const struct postponed *)c->memo)->contacted && sp_outlasted(c, SP_N11 | SP_N2))
+        sp_breach(c, "the transfer is not sent again, although an AMF has made contact");
+    sp_inconclusive(c, "the capture shows no AMF making contact soon enough, or ends too soon after it");
+}
+
+const struct sp_check sp_smf_retry = {
+    .id = "paging.buffering.retry-after-temporary-reject",
+    .title = "After a temporary reject, the SMF asks the AMF that next makes contact",
+    .role = SP_SMF,
+    .level = SP_SHOULD,
+    .clause = "TS 23.502 4.2.3.3",
+    .since = 15,
+    .expected = "the transfer again, or its contents in the answer to that AMF",
+    .details = "Only a warning: the SMF's guard timer, which is its own choice, may have run out.",
+    .exercise = "downlink data during a registration or a handover",
+    .needs = {SP_N11},
+    .on = {SP_ON_TRANSFER_ANSWER},
+    .judge = judge_retry,
+    .follow = follow_retry,
+    .expire = expire_retry,
+};
+
+struct instruction {
+    uint32_t session; /* its first frame */
+    uint32_t sequence;
+    uint8_t action;
+    bool in_force;
+};
+
+static void judge_reports(struct sp_case *c, const struct sp_message *request)
+{
+    const struct sp_n4_session *session = sp_n4_session_for(c->ue, request);
+    const struct sp_far *far = session ? sp_downlink_far(session, request->pfcp) : NULL;
+    if (far && far->has_action && !(far->action & SP_PFCP_FORWARD))
+        sp_await(c, 3600 * SP_SECOND,
+                 &(struct instruction){session->frame, request->pfcp->sequence, far->action, false},
+                 sizeof(struct instruction));
+}
+
+static void follow_reports(struct sp_case *c, const struct sp_message *message)
+{
+    struct instruction *instruction = c->memo;
+    const struct sp_n4_session *session = message->pfcp ? sp_n4_session_for(c->ue, message) : NULL;
+    if (!session || session->frame != instruction->session)
+        return;
+    if (message->event == SP_ON_PFCP(SP_PFCP_MODIFICATION_RESPONSE) && message->pfcp->sequence == instruction->sequence)
+        instruction->in_force = message->pfcp->cause == SP_PFCP_ACCEPTED;
+    else if (message->event == SP_ON_PFCP(SP_PFCP_MODIFICATION_REQUEST) ||
+             message->event == SP_ON_PFCP(SP_PFCP_DELETION_REQUEST))
+        sp_dismiss(c);
+    else if (reports_downlink_data(message) && !instruction->in_force)
+        sp_inconclusive(c, "the report may have crossed the instruction, whose acceptance is not seen");
+    else if (reports_downlink_data(message))
+        sp_require(c, instruction->action & SP_PFCP_NOTIFY, "a downlink data report, although the SMF asked for none");
+}
+
+const struct sp_check sp_upf_reports = {
+    .id = "paging.buffering.reports-when-asked",
+    .title = "The UPF reports downlink data only if the SMF has asked it to",
+    .role = SP_UPF,
+    .level = SP_SHOULD,
+    .clause = "TS 23.502 4.2.3.3",
+    .since = 15,
+    .expected = "a Downlink Data Report only while the FAR has the NOCP flag",
+    .details = "Only a warning: a subscription to the delivery status of downlink data also brings such reports.",
+    .exercise = "downlink data for a session that the UPF buffers or drops",
+    .needs = {SP_N4},
+    .on = {SP_ON_PFCP(SP_PFCP_MODIFICATION_REQUEST)},
+    .judge = judge_reports,
+    .follow = follow_reports,
+    .expire = sp_dismiss,
+};
+
+static void judge_release(struct sp_case *c, const struct sp_message *update)
+{
+    const struct sp_sm_context *context = sp_sm_context_for(c->ue, update);
+    if (!context || g_strcmp0(update->sbi->n2_type, "PDU_RES_SETUP_RSP") != 0)
+        return;
+    for (const struct sp_n4_session *session = sp_n4_sessions(c->ue); session; session = session->next) {
+        if (session->psi == context->psi && session->report_frame && session->downlink_action & SP_PFCP_BUFFER) {
+            sp_cite(c, session->report_frame);
+            sp_await(c, SP_AFTERMATH, &session->frame, sizeof session->frame);
+        }
+    }
+}
+
+static void follow_release(struct sp_case *c, const struct sp_message *message)
+{
+    const struct sp_n4_session *session = message->pfcp ? sp_n4_session_for(c->ue, message) : NULL;
+    if (!session || session->frame != *(const uint32_t *)c->memo)
+        return;
+    const struct sp_far *far = sp_downlink_far(session, message->pfcp);
+    if (far && far->has_action && far->action & SP_PFCP_FORWARD)
+        sp_pass(c);
+    else if (far || message->event == SP_ON_PFCP(SP_PFCP_DELETION_REQUEST))
+        sp_dismiss(c);
+}
+
+static void expire_release(struct sp_case *c)
+{
+    if (sp_outlasted(c, SP_N4))
+        sp_breach(c, "the UPF is left buffering, although the gNB has given its tunnel");
+    sp_inconclusive(c, "the capture shows no N4 for long enough after the gNB's answer");
+}
+
+const struct sp_check sp_buffer_released = {
+    .id = "paging.buffering.forwarding-resumed",
+    .title = "Once the user plane is back, the UPF is told to forward what it has buffered",
+    .role = SP_SMF,
+    .level = SP_SHALL,
+    .clause = "TS 23.502 4.2.3.2",
+    .since = 15,
+    .expected = "a Session Modification Request that sets the downlink FAR to forward",
+    .exercise = "an answered page for downlink data",
+    .needs = {SP_N4, SP_N11},
+    .on = {SP_ON_CONTEXT_UPDATE},
+    .judge = judge_release,
+    .follow = follow_release,
+    .expire = expire_release,
+};

@@ -1,0 +1,66 @@
+#include "suites/paging/downlink.h"
+
+#include "runner/state/ap_effect.h"
+#include "runner/state/paging.h"
+
+bool sp_downlink_in(struct sp_case *c, const struct sp_message *message, struct sp_downlink *downlink)
+{
+    if (message->event != SP_ON_TRANSFER || g_strcmp0(message->sbi->n2_type, "PDU_RES_SETUP_REQ") != 0 ||
+        sp_body_at(message->sbi->body, "n1MessageContainer"))
+        return false;
+    const json_t *body = message->sbi->body;
+    const int64_t psi =
+        sp_body_number(body, "pduSessionId", sp_body_number(body, "n2InfoContainer.smInfo.pduSessionId", 0));
+    if (psi < 1 || psi >= SP_CONTEXT_IDS)
+        return false;
+
+    const struct sp_session *session = sp_session_of(c->ue, (unsigned)psi);
+    const struct sp_sm_context *context = sp_sm_context_of(c->ue, (unsigned)psi);
+    if (session->multi_access || (context && context->multi_access) || sp_body_at(body, "targetAccess"))
+        return false;
+    *downlink = (struct sp_downlink){.exchange = message->sbi->exchange,
+                                     .psi = (uint8_t)psi,
+                                     .arp_priority = (uint8_t)sp_body_number(body, "arp.priorityLevel", 0)};
+    if (context && context->state == SP_CONTEXT_ACTIVE && context->access_known) {
+        downlink->access_known = true;
+        downlink->access = context->access;
+        sp_rely_since(c, context->frame);
+    } else if (session->state == SP_CONTEXT_ACTIVE && session->access_known) {
+        downlink->access_known = true;
+        downlink->access = session->access;
+        sp_rely_since(c, session->frame);
+    }
+    return true;
+}
+
+bool sp_answers_transfer(const struct sp_downlink *downlink, const struct sp_message *message)
+{
+    return message->event == SP_ON_TRANSFER_ANSWER && message->sbi->exchange == downlink->exchange;
+}
+
+bool sp_has_cause(const struct sp_message *message, const char *cause)
+{
+    return g_str_equal(sp_sbi_cause(message->sbi), cause);
+}
+
+bool sp_concerns(const struct sp_case *c, const struct sp_message *message, unsigned psi)
+{
+    const struct sp_sm_context *context = message->sbi && !message->nas ? sp_sm_context_for(c->ue, message) : NULL;
+    return context && context->psi == psi;
+}
+
+const struct sp_sm_context *sp_other_attempt(const struct sp_case *c, unsigned psi)
+{
+    const struct sp_page *page = sp_open_page(c->ue, SP_5GS, c->time);
+    for (const struct sp_sm_context *context = sp_sm_contexts(c->ue); page && context; context = context->next)
+        if (context->psi != psi && context->transfer.answer_frame && !context->transfer.asynchronous &&
+            context->transfer.frame < page->frame && c->time - context->transfer.time < SP_REQUEST_TIME)
+            return context;
+    return NULL;
+}
+
+bool sp_ue_appears(const struct sp_message *message)
+{
+    return sp_ap_effect_of(message->event) == SP_AP_INITIAL || message->event == SP_ON_NAS(SP_5GMM_SERVICE_REQUEST) ||
+           message->event == SP_ON_NGAP(SP_NGAP_UE_CONTEXT_RESUME_REQUEST);
+}

@@ -1,0 +1,254 @@
+/* What the AMF tells the SMF once the UE has answered, or has not: TS 23.502 4.2.3.3 steps 5 and 6. */
+#include "runner/profile/profile.h"
+#include "runner/state/mobility.h"
+#include "runner/state/paging.h"
+#include "suites/paging/downlink.h"
+
+/* How long the AMF is given to pass on what it has just learnt. */
+#define PROMPTLY (3 * SP_SECOND)
+
+struct owed {
+    uint8_t psi;
+    bool has_uri;
+};
+
+/* A case for each non-3GPP session that the AMF holds N2 information for, and that the UE lists or leaves out. */
+static void await_for_pending(struct sp_case *c, const struct sp_message *request, bool listed)
+{
+    for (const struct sp_sm_context *context = sp_sm_contexts(c->ue); context; context = context->next) {
+        const struct sp_pending_transfer *transfer = &context->transfer;
+        const bool on_non_3gpp = context->access_known
+                                     ? context->access == SP_ACCESS_NON_3GPP
+                                     : sp_active_sessions(c->ue, SP_ACCESS_NON_3GPP) >> context->psi & 1;
+        if (request->access != SP_ACCESS_3GPP || !transfer->answer_frame || !transfer->has_n2 ||
+            transfer->asynchronous || !on_non_3gpp || context->multi_access)
+            continue;
+        struct sp_case *each = sp_another_case(c);
+        sp_cite(each, transfer->frame);
+        uint16_t allowed;
+        if (sp_requested_bitmap(each, request, SP_IE_ALLOWED_PDU_SESSION_STATUS, &allowed) &&
+            (allowed >> context->psi & 1) == listed)
+            sp_await(each, PROMPTLY, &(struct owed){context->psi, transfer->has_failure_uri}, sizeof(struct owed));
+    }
+}
+
+/* The AMF's requests to an SMF may be rare, so N2 too shows that the capture ran on. */
+static bool silence_is_real(struct sp_case *c)
+{
+    if (!sp_outlasted(c, SP_N11 | SP_N2))
+        sp_inconclusive(c, "the capture ends before the AMF had to tell the SMF; a longer one would show it");
+    return !sp_is_over(c);
+}
+
+static bool offers_the_move(const struct sp_case *c, const struct sp_message *message, unsigned psi)
+{
+    return message->event == SP_ON_CONTEXT_UPDATE && sp_concerns(c, message, psi) &&
+           sp_body_true(message->sbi->body, "anTypeCanBeChanged");
+}
+
+/* Whether the request or the session is overtaken by events, so that nothing more is owed for it. */
+static bool is_overtaken(const struct sp_case *c, const struct sp_message *message, unsigned psi)
+{
+    return message->event == SP_ON_NAS(SP_5GMM_SERVICE_REJECT) ||
+           message->event == SP_ON_NAS(SP_5GMM_REGISTRATION_REJECT) ||
+           (sp_ue_appears(message) && message->access == SP_ACCESS_NON_3GPP) ||
+           (sp_concerns(c, message, psi) && (message->event == SP_ON_SBI_REQUEST(SP_SBI_RELEASE_SM_CONTEXT) ||
+                                             message->event == SP_ON_SBI_REQUEST(SP_SBI_SM_CONTEXT_STATUS)));
+}
+
+static void judge_declined(struct sp_case *c, const struct sp_message *request)
+{
+    await_for_pending(c, request, false);
+}
+
+static void follow_declined(struct sp_case *c, const struct sp_message *message)
+{
+    const struct owed *owed = c->memo;
+    if (message->event == SP_ON_TRANSFER_FAILURE && sp_concerns(c, message, owed->psi))
+        sp_pass(c);
+    else if (offers_the_move(c, message, owed->psi))
+        sp_breach(c, "anTypeCanBeChanged for session %u, which the UE did not list", owed->psi);
+    else if (message->event == SP_ON_SBI_REQUEST(SP_SBI_AMF_EVENT_NOTIFY) && !owed->has_uri)
+        sp_pass_noting(c, "told by an event notification, as the SMF gave no URI for failures");
+    else if (is_overtaken(c, message, owed->psi))
+        sp_dismiss(c);
+}
+
+static void expire_declined(struct sp_case *c)
+{
+    const struct owed *owed = c->memo;
+    if (owed->has_uri && silence_is_real(c))
+        sp_breach(c, "no failure notification for session %u, so its SMF goes on waiting", owed->psi);
+}
+
+const struct sp_check sp_declined_reported = {
+    .id = "paging.outcome.declined-reported",
+    .title = "The SMF is told when the UE answers but will not move its session",
+    .role = SP_AMF,
+    .level = SP_SHALL,
+    .clause = "TS 29.518 5.2.2.3.2",
+    .since = 15,
+    .expected = "an N1N2 transfer failure notification to the URI that the SMF gave, and no offer to move the session",
+    .exercise = "downlink data for a non-3GPP session that the UE's answer does not list",
+    .needs = {SP_N11, SP_N1},
+    .on = {SP_ON_5GS_REQUESTS},
+    .judge = judge_declined,
+    .follow = follow_declined,
+    .expire = expire_declined,
+};
+
+static void judge_listed(struct sp_case *c, const struct sp_message *request)
+{
+    await_for_pending(c, request, true);
+}
+
+static void follow_listed(struct sp_case *c, const struct sp_message *message)
+{
+    const struct owed *owed = c->memo;
+    if (offers_the_move(c, message, owed->psi))
+        sp_pass(c);
+    else if (is_overtaken(c, message, owed->psi) || sp_mobility_of(c->ue, SP_5GS)->area_bound)
+        sp_dismiss(c);
+    else if (message->event == SP_ON_TRANSFER_FAILURE && sp_concerns(c, message, owed->psi))
+        sp_breach(c, "a failure notification for session %u, which the UE listed", owed->psi);
+}
+
+static void expire_listed(struct sp_case *c)
+{
+    if (silence_is_real(c))
+        sp_breach(c, "no UpdateSMContext with anTypeCanBeChanged for session %u", ((const struct owed *)c->memo)->psi);
+}
+
+const struct sp_check sp_listed_offered = {
+    .id = "paging.outcome.move-offered",
+    .title = "The SMF is told when the session that it has data for may move",
+    .role = SP_AMF,
+    .level = SP_SHALL,
+    .clause = "TS 29.502 5.2.2.3.2.4",
+    .since = 15,
+    .expected = "UpdateSMContext with anTypeCanBeChanged",
+    .details = "Not judged for a UE under service area restrictions.",
+    .exercise = "downlink data for a non-3GPP session that the UE's answer lists",
+    .needs = {SP_N11, SP_N1},
+    .on = {SP_ON_5GS_REQUESTS},
+    .judge = judge_listed,
+    .follow = follow_listed,
+    .expire = expire_listed,
+};
+
+struct unanswered {
+    uint8_t psi;
+    bool summoned;
+};
+
+/* T3513 is the network's choice. Without a profile, allow for more than any that is used. */
+static int64_t paging_time(const struct sp_case *c)
+{
+    return sp_timer_declared(c->profile, SP_T3513) ? sp_timer_value(c->profile, SP_T3513) + PROMPTLY : 60 * SP_SECOND;
+}
+
+static void judge_unanswered(struct sp_case *c, const struct sp_message *answer)
+{
+    const struct sp_sm_context *context = sp_sm_context_for(c->ue, answer);
+    if (!context || context->transfer.exchange != answer->sbi->exchange || !context->transfer.has_failure_uri ||
+        !sp_has_cause(answer, "ATTEMPTING_TO_REACH_UE") || sp_mobility_of(c->ue, SP_5GS)->sleeps)
+        return;
+    sp_cite(c, context->transfer.frame);
+    const struct sp_page *page = sp_open_page(c->ue, SP_5GS, answer->time);
+    sp_await(c, paging_time(c), &(struct unanswered){context->psi, page != NULL}, sizeof(struct unanswered));
+}
+
+static void follow_unanswered(struct sp_case *c, const struct sp_message *message)
+{
+    struct unanswered *unanswered = c->memo;
+    if (message->event == SP_ON_TRANSFER_FAILURE && sp_concerns(c, message, unanswered->psi)) {
+        sp_pass(c);
+    } else if (message->event == SP_ON_NGAP(SP_NGAP_PAGING) || message->event == SP_ON_NAS(SP_5GMM_NOTIFICATION)) {
+        unanswered->summoned = true;
+        sp_cite(c, message->frame);
+        sp_await(c, paging_time(c), NULL, 0);
+    } else if (sp_ue_appears(message) ||
+               (message->nas && message->nas->direction == SP_UPLINK && message->nas->hidden) ||
+               (message->from == SP_AMF && !(message->sbi && message->sbi->response) &&
+                sp_concerns(c, message, unanswered->psi)) ||
+               message->protocol == SP_PROTOCOL_GTPV2 || message->protocol == SP_PROTOCOL_S1AP) {
+        /* The UE has turned up: here, at another AMF, or in EPS. */
+        sp_dismiss(c);
+    }
+}
+
+static void expire_unanswered(struct sp_case *c)
+{
+    const struct unanswered *unanswered = c->memo;
+    if (!unanswered->summoned)
+        sp_inconclusive(c, "the capture shows neither the paging nor its outcome");
+    else if (silence_is_real(c))
+        sp_breach(c, "no failure notification for session %u, %d s after the last attempt", unanswered->psi,
+                  (int)(paging_time(c) / SP_SECOND));
+}
+
+const struct sp_check sp_failure_reported = {
+    .id = "paging.outcome.failure-reported",
+    .title = "The SMF is told when paging or notification fails",
+    .role = SP_AMF,
+    .level = SP_SHALL,
+    .clause = "TS 29.518 5.2.2.3.2",
+    .since = 15,
+    .expected = "an N1N2 transfer failure notification to the URI that the SMF gave",
+    .details =
+        "The AMF has the profile's T3513 after its last attempt, or else 60 s. Not judged for a UE with extended "
+        "DRX, or one that turns up elsewhere.",
+    .exercise = "downlink data for a UE that does not answer",
+    .needs = {SP_N11, SP_N2},
+    .on = {SP_ON_TRANSFER_ANSWER},
+    .judge = judge_unanswered,
+    .follow = follow_unanswered,
+    .expire = expire_unanswered,
+};
+
+static void judge_dropped(struct sp_case *c, const struct sp_message *request)
+{
+    uint16_t claimed;
+    if (!sp_nas_bitmap(request->nas, SP_IE_PDU_SESSION_STATUS, &claimed))
+        return;
+    const uint16_t dropped = sp_active_sessions(c->ue, request->access) & (uint16_t)~claimed;
+    for (const struct sp_sm_context *context = sp_sm_contexts(c->ue); context; context = context->next) {
+        if (context->state != SP_CONTEXT_ACTIVE || !(dropped >> context->psi & 1))
+            continue;
+        struct sp_case *each = sp_another_case(c);
+        sp_rely_since(each, context->frame);
+        sp_await(each, SP_AFTERMATH, &(struct owed){context->psi, false}, sizeof(struct owed));
+    }
+}
+
+static void follow_dropped(struct sp_case *c, const struct sp_message *message)
+{
+    const struct owed *owed = c->memo;
+    if (sp_concerns(c, message, owed->psi) &&
+        (message->event == SP_ON_SBI_REQUEST(SP_SBI_RELEASE_SM_CONTEXT) || sp_body_true(message->sbi->body, "release")))
+        sp_pass(c);
+    else if (is_overtaken(c, message, owed->psi))
+        sp_dismiss(c);
+}
+
+static void expire_dropped(struct sp_case *c)
+{
+    if (silence_is_real(c))
+        sp_breach(c, "no release of session %u at its SMF", ((const struct owed *)c->memo)->psi);
+}
+
+const struct sp_check sp_dropped_released = {
+    .id = "paging.outcome.dropped-session-released",
+    .title = "A session that the UE reports inactive is released at its SMF",
+    .role = SP_AMF,
+    .level = SP_SHALL,
+    .clause = "TS 24.501 5.6.1.4.1",
+    .since = 15,
+    .expected = "ReleaseSMContext, or UpdateSMContext with the release flag",
+    .exercise = "a PDU session status that leaves out a session whose set-up N11 has shown",
+    .needs = {SP_N11, SP_N1},
+    .on = {SP_ON_5GS_REQUESTS},
+    .judge = judge_dropped,
+    .follow = follow_dropped,
+    .expire = expire_dropped,
+};
