@@ -201,6 +201,16 @@ void sp_docket_deliver(struct sp_docket *docket, const struct sp_network *networ
     start_cases(docket, network, ue, delivery, any);
 }
 
+void sp_docket_deliver_damaged(struct sp_docket *docket, const struct sp_network *network, struct sp_subscriber *ue,
+                               const struct sp_message *message)
+{
+    const struct file *file = ue ? *sp_listener_slot(ue) : NULL;
+    for (guint i = 0; file && file->waiting && i < file->waiting->len; i++)
+        sp_cite(&((struct sp_open_case *)file->waiting->pdata[i])->visible, message->frame);
+    docket->deliveries++;
+    start_cases(docket, network, ue, message, SP_ON_DAMAGED);
+}
+
 void sp_docket_expire(struct sp_docket *docket, struct sp_subscriber *ue)
 {
     const int64_t now = docket->coverage->now;

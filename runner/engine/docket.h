@@ -15,6 +15,9 @@ struct sp_network_listener sp_docket_listener(struct sp_docket *docket);
 /* `ue` may be NULL. */
 void sp_docket_deliver(struct sp_docket *docket, const struct sp_network *network, struct sp_subscriber *ue,
                        const struct sp_message *delivery);
+/* Cites a damaged message in the subscriber's waiting cases, since it may be what they wait for. `ue` may be NULL. */
+void sp_docket_deliver_damaged(struct sp_docket *docket, const struct sp_network *network, struct sp_subscriber *ue,
+                               const struct sp_message *message);
 /* Ends the waits that have run out: this subscriber's, and now and then everyone's. */
 void sp_docket_expire(struct sp_docket *docket, struct sp_subscriber *ue);
 

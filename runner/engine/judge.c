@@ -7,6 +7,10 @@
 #include "runner/state/contexts.h"
 #include "runner/state/history.h"
 
+enum {
+    DAMAGED_MESSAGES_LISTED = 100
+};
+
 struct engine {
     const struct sp_judging *judging;
     struct sp_outcome *outcome;
@@ -99,7 +103,9 @@ static void take_message(void *context, struct sp_message *message)
     if (message->duplicate)
         return;
     if (message->damaged) {
-        engine->damaged++;
+        /* Under a short snap length every message is cut, and the first few say all that there is to say. */
+        if (engine->damaged++ < DAMAGED_MESSAGES_LISTED)
+            sp_docket_deliver_damaged(engine->docket, engine->network, ue, message);
         const uint32_t interfaces = message->interface ? message->interface : UINT32_MAX;
         take_loss(engine, (struct sp_loss){interfaces, message->frame - 1, message->frame + 1});
         return;

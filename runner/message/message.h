@@ -79,6 +79,9 @@ enum {
 /* A NAS message that cannot be read. */
 #define SP_ON_HIDDEN_NAS SP_ON_NAS(SP_NAS_UNKNOWN)
 
+/* A message that is `damaged`. No other trigger or waiting case sees it. */
+#define SP_ON_DAMAGED SP_EVENT(SP_PROTOCOL_COUNT, 0)
+
 /* NAS octets as a carrier holds them. The dissector lists these; the runner opens them. */
 struct sp_carried_nas {
     struct sp_octets octets;

@@ -27,6 +27,12 @@ struct sp_finding sp_find_bad_framing(const struct sp_nas *nas)
 /* Ciphered messages are reported once for a subscriber, not one by one. */
 static void judge_framing(struct sp_case *c, const struct sp_message *message)
 {
+    if (message->damaged) {
+        if (message->interface & (SP_N2 | SP_S1 | SP_N11 | SP_UU))
+            sp_inconclusive(c, "the %s is cut short or cannot be dissected; a capture of whole frames would show it",
+                            message->name);
+        return;
+    }
     if (message->nas->hidden)
         sp_await(c, 3600 * SP_SECOND, NULL, 0);
     sp_judge_by(c, message, sp_find_bad_framing);
@@ -53,10 +59,10 @@ const struct sp_check sp_nas_framing = {
     .clause = "TS 24.007 11.2",
     .since = 8,
     .expected = "a valid header, every mandatory IE, and lengths that end inside the message",
-    .details = "A message that the capture cut short is not judged.",
+    .details = "A message that the capture cut short is inconclusive.",
     .exercise = "any NAS message",
     .needs = {SP_N1 | SP_EPS_NAS | SP_N11},
-    .on = {SP_ON_ANY_NAS},
+    .on = {SP_ON_ANY_NAS, SP_ON_DAMAGED},
     .judge = judge_framing,
     .follow = follow_framing,
     .expire = expire_framing,

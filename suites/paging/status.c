@@ -20,7 +20,7 @@ static bool is_misordered(uint16_t sent, uint16_t right)
 {
     uint16_t mirrored = 0;
     for (unsigned psi = 0; psi < SP_CONTEXT_IDS; psi++)
-        mirrored |= (uint16_t)((right >> psi & 1U) << (psi ^ 7));
+        mirrored |= (uint16_t)(((unsigned)right >> psi & 1U) << (psi ^ 7));
     return sent == (mirrored & 0xfffe) || sent == (GUINT16_SWAP_LE_BE(right) & 0xfffe) ||
            sent == (GUINT16_SWAP_LE_BE(mirrored) & 0xfffe);
 }
