@@ -12,6 +12,8 @@ const struct sp_word sp_guarantee_words[SP_GUARANTEE_COUNT + 1] = {
     [SP_LOSSLESS_RADIO] = {"lossless-radio", "the UE is on and in reach, and nothing is lost on the air", 0},
     [SP_LTE_COVERAGE] = {"lte-coverage", "the UE can always find a suitable LTE cell", 0},
     [SP_NR_COVERAGE] = {"nr-coverage", "the UE can always find a suitable NR cell", 0},
+    [SP_NAMED_CARRIER_COVERAGE] = {"named-carrier-coverage",
+                                   "each carrier that a redirection names has a suitable cell", 0},
 };
 
 /* The defaults are those of TS 24.501 and TS 24.301, 10.2 and 10.3, without coverage enhancement or satellites. */
@@ -31,6 +33,7 @@ const struct sp_word sp_timer_words[SP_TIMER_COUNT + 1] = {
     [SP_T3580] = {"T3580", "the UE's wait after a PDU SESSION ESTABLISHMENT REQUEST", 16000},
     [SP_T3591] = {"T3591", "the SMF's wait after a PDU SESSION MODIFICATION COMMAND", 16000},
     [SP_T3592] = {"T3592", "the SMF's wait after a PDU SESSION RELEASE COMMAND", 16000},
+    [SP_VOICE_WAIT] = {"voice-wait", "the time that a UE has to act on the IMS voice indicator", 60000},
 };
 
 const struct sp_word sp_node_words[SP_NODE_TYPE_COUNT + 1] = {

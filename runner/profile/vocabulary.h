@@ -18,6 +18,7 @@ enum sp_guarantee {
     SP_LOSSLESS_RADIO,
     SP_LTE_COVERAGE,
     SP_NR_COVERAGE,
+    SP_NAMED_CARRIER_COVERAGE,
     SP_GUARANTEE_COUNT,
 };
 
@@ -37,6 +38,7 @@ enum sp_timer {
     SP_T3580,
     SP_T3591,
     SP_T3592,
+    SP_VOICE_WAIT,
     SP_TIMER_COUNT,
 };
 

@@ -4,11 +4,57 @@
 #include "runner/state/history.h"
 #include "runner/state/identities.h"
 #include "runner/state/mobility.h"
+#include "runner/state/qos.h"
 
 const struct sp_air *sp_air_of(const struct sp_subscriber *ue)
 {
     static const struct sp_air nothing;
     return ue->parts[SP_PART_AIR] ? ue->parts[SP_PART_AIR] : &nothing;
+}
+
+const struct sp_radio_capability *sp_capability_in(const struct sp_message *message)
+{
+    const struct sp_radio_capability *capability = message->ap    ? &message->ap->capability
+                                                   : message->rrc ? &message->rrc->capability
+                                                                  : NULL;
+    return capability && capability->known ? capability : NULL;
+}
+
+const struct sp_ap_flow *sp_voice_flow_in(const struct sp_ap *ap, const struct sp_ap_item **item)
+{
+    for (size_t i = 0; i < ap->item_count; i++) {
+        for (size_t j = 0; j < ap->items[i].flow_count; j++) {
+            const struct sp_ap_flow *flow = &ap->items[i].flows[j];
+            if (flow->listing > SP_TO_MODIFY || !flow->qos.has_class || flow->qos.class != SP_VOICE_CLASS)
+                continue;
+            if (item)
+                *item = &ap->items[i];
+            return flow;
+        }
+    }
+    return NULL;
+}
+
+/* TS 38.413 9.3.1.2 */
+bool sp_is_fallback_cause(const struct sp_ap_cause *cause)
+{
+    return cause->group == SP_CAUSE_RADIO_NETWORK && cause->value == 36;
+}
+
+bool sp_announces_fallback(const struct sp_message *message)
+{
+    if (message->nas || message->rrc)
+        return !message->nas && message->rrc->target.voice_fallback;
+    const struct sp_ap *ap = message->ap;
+    if (message->protocol != SP_PROTOCOL_NGAP || ap->direction != SP_UPLINK)
+        return false;
+    bool announced = sp_is_fallback_cause(&ap->cause);
+    for (size_t i = 0; i < ap->item_count; i++) {
+        announced |= sp_is_fallback_cause(&ap->items[i].cause);
+        for (size_t j = 0; j < ap->items[i].flow_count; j++)
+            announced |= sp_is_fallback_cause(&ap->items[i].flows[j].cause);
+    }
+    return announced;
 }
 
 static struct sp_key log_key(const struct sp_radio_log *log)
@@ -84,7 +130,8 @@ static void take_rrc(struct sp_air *air, const struct sp_message *message)
     case SP_RRC_SETUP_REQUEST:
         air->request_frame = message->frame;
         air->mt_access = rrc->establishment_cause == MT_ACCESS;
-        air->drb_sessions = 0;
+        air->drb_frame = 0;
+        air->drb_sessions = air->accepted_sessions = 0;
         set_state(air, SP_RRC_CONNECTING, message);
         break;
     case SP_RRC_RESUME_REQUEST:
@@ -110,8 +157,12 @@ static void take_rrc(struct sp_air *air, const struct sp_message *message)
     default:
         set_state(air, SP_RRC_CONNECTED, message);
     }
-    if (rrc->sdap)
-        air->drb_sessions |= rrc->sdap->sessions;
+    const struct sp_nas *accept = sp_carried(message, SP_5GSM_PDU_SESSION_ESTABLISHMENT_ACCEPT);
+    if (rrc->kind != SP_RRC_RECONFIGURATION || !(rrc->sdap || accept))
+        return;
+    air->drb_frame = message->frame;
+    air->drb_sessions |= rrc->sdap ? rrc->sdap->sessions : 0;
+    air->accepted_sessions |= accept && accept->plain.psi < SP_SDAP_SESSIONS ? (uint16_t)(1U << accept->plain.psi) : 0;
 }
 
 static void take_log(struct sp_network *network, struct sp_subscriber *ue, const struct sp_message *message)
@@ -135,15 +186,70 @@ static void take_log(struct sp_network *network, struct sp_subscriber *ue, const
         sp_lose_track(ue, message->rrc->rat == SP_RAT_NR ? SP_5GS : SP_EPS, message->frame);
 }
 
+static bool ends_voice_flow(const struct sp_ap *ap, const struct sp_voice_flow *voice)
+{
+    for (size_t i = 0; i < ap->item_count; i++) {
+        const struct sp_ap_item *item = &ap->items[i];
+        if (item->id != voice->psi)
+            continue;
+        if (item->listing == SP_TO_RELEASE || item->listing == SP_RELEASED || item->listing == SP_FAILED)
+            return true;
+        for (size_t j = 0; j < item->flow_count; j++) {
+            const enum sp_listing listing = item->flows[j].listing;
+            if (item->flows[j].qfi == voice->qfi &&
+                (listing == SP_TO_RELEASE || listing == SP_RELEASED || listing == SP_FAILED))
+                return true;
+        }
+    }
+    return false;
+}
+
+/* A radio log alone shows the flow in the session's NAS. */
+static void take_voice_command(struct sp_subscriber *ue, const struct sp_message *message)
+{
+    const uint8_t psi = message->nas->plain.psi;
+    const struct sp_session_qos *qos = &sp_session_record_of(ue, psi)->qos;
+    struct sp_air *air = sp_part_for_writing(ue, SP_PART_AIR);
+    if (air->voice_flow.psi == psi && !sp_held_flow(qos, air->voice_flow.qfi))
+        air->voice_flow.frame = 0;
+    for (size_t i = 0; i < qos->flow_count && !air->voice_flow.frame; i++)
+        if (qos->flows[i].five_qi == SP_VOICE_CLASS && (qos->flows[i].parameters >> SP_FLOW_5QI & 1))
+            air->voice_flow = (struct sp_voice_flow){message->frame, psi, qos->flows[i].qfi};
+}
+
+static void take_fallback(struct sp_subscriber *ue, const struct sp_message *message)
+{
+    const bool announced = sp_announces_fallback(message);
+    if (!announced && !ue->parts[SP_PART_AIR])
+        return;
+    struct sp_fallback *fallback = &((struct sp_air *)sp_part_for_writing(ue, SP_PART_AIR))->fallback;
+    /* One fallback is announced several times: in the refusal, the handover or release request, and on the air. */
+    if (announced && (!fallback->frame || message->time - fallback->time > 30 * SP_SECOND))
+        *fallback = (struct sp_fallback){.frame = message->frame, .time = message->time};
+    if (message->event == SP_ON_NGAP(SP_NGAP_HANDOVER_COMMAND) ||
+        message->event == SP_ON_NR_RRC(SP_RRC_MOBILITY_COMMAND))
+        fallback->by_handover = true;
+}
+
 static void take_ap(struct sp_subscriber *ue, const struct sp_message *message)
 {
     const struct sp_ap *ap = message->ap;
     const enum sp_ap_effect effect = sp_ap_effect_of(message->event);
     const bool opens = effect == SP_AP_INITIAL || effect == SP_AP_HANDOVER_REQUEST;
-    if (!ap->voice_support && !ap->redirection_for_voice && !ue->parts[SP_PART_AIR])
+    const struct sp_ap_item *item = NULL;
+    const struct sp_ap_flow *voice = sp_voice_flow_in(ap, &item);
+    const bool from_eps = effect == SP_AP_HANDOVER_REQUEST && ap->handover_type == SP_HANDOVER_EPS_TO_5GS;
+    if (!ap->voice_support && !ap->redirection_for_voice && !voice && !from_eps && !ue->parts[SP_PART_AIR])
         return;
     struct sp_air *air = sp_part_for_writing(ue, SP_PART_AIR);
     air->on_core = true;
+    if (effect == SP_AP_HANDOVER_REQUEST)
+        air->arriving_from_eps = from_eps;
+    if (voice)
+        air->voice_flow = (struct sp_voice_flow){message->frame, item->id, voice->qfi};
+    else if (message->access == SP_ACCESS_3GPP &&
+             (opens || (ap->system == SP_5GS && ends_voice_flow(ap, &air->voice_flow))))
+        air->voice_flow.frame = 0;
     if (ap->voice_support)
         air->voice_support = (struct sp_said){ap->voice_support, message->frame};
     if (ap->redirection_for_voice || (opens && ap->system == SP_5GS && message->access == SP_ACCESS_3GPP))
@@ -158,17 +264,18 @@ static void track(struct sp_network *network, struct sp_subscriber *ue, const st
     if (message->log && message->event == SP_ON_NAS(SP_5GMM_REGISTRATION_ACCEPT))
         ((struct sp_air *)sp_part_for_writing(ue, SP_PART_AIR))->both_accesses =
             (sp_nas_octet(message->nas, SP_IE_5GS_REGISTRATION_RESULT) & 7) == BOTH_ACCESSES;
+    if (message->log && message->event == SP_ON_NAS(SP_5GSM_PDU_SESSION_MODIFICATION_COMMAND))
+        take_voice_command(ue, message);
     if (message->nas || sp_is_rrc(message, SP_RRC_PAGING))
         return;
     if (message->log)
         take_log(network, ue, message);
     if (message->ap)
         take_ap(ue, message);
+    take_fallback(ue, message);
 
-    const struct sp_radio_capability *capability = message->ap    ? &message->ap->capability
-                                                   : message->rrc ? &message->rrc->capability
-                                                                  : NULL;
-    if (capability && capability->known) {
+    const struct sp_radio_capability *capability = sp_capability_in(message);
+    if (capability) {
         struct sp_air *air = sp_part_for_writing(ue, SP_PART_AIR);
         air->capability = *capability;
         air->capability_frame = message->frame;
@@ -196,6 +303,7 @@ static void merge(void *part, void *older)
     air->capability = able->capability;
     air->capability_frame = able->capability_frame;
     air->voice_support = (old->voice_support.frame > newer.voice_support.frame ? old : &newer)->voice_support;
+    air->fallback = (old->fallback.frame > newer.fallback.frame ? old : &newer)->fallback;
 }
 
 const struct sp_part sp_air_part = {.size = sizeof(struct sp_air), .track = track, .is_live = is_live, .merge = merge};

@@ -20,6 +20,24 @@ struct sp_said {
     uint32_t frame;
 };
 
+enum {
+    SP_VOICE_CLASS = 1 /* the 5QI and the QCI of conversational voice */
+};
+
+/* A flow with 5QI 1 that the gNB has been asked for on the current connection, and has not refused or released. */
+struct sp_voice_flow {
+    uint32_t frame; /* or 0 */
+    uint8_t psi;
+    uint8_t qfi;
+};
+
+/* The last fallback for voice that the gNB announced. */
+struct sp_fallback {
+    uint32_t frame; /* or 0 */
+    int64_t time;
+    bool by_handover;
+};
+
 struct sp_air {
     uint32_t logged_frame; /* the latest in which a radio log showed the UE, or 0 */
     bool own_log;          /* a log was taken at this UE */
@@ -33,12 +51,19 @@ struct sp_air {
     uint32_t request_frame; /* that opened the RRC connection, or 0 */
     bool mt_access;         /* its establishment cause */
     uint32_t blind_frame;   /* the latest at which an RRC message was ciphered or missing, or 0 */
-    uint16_t drb_sessions;  /* bit n: on this connection, a data radio bearer has been given to PDU session n */
+
+    /* On the current RRC connection. Sets of PDU sessions have bit n for PSI n. */
+    uint32_t drb_frame;         /* of the last reconfiguration that added a data radio bearer or carried an accept */
+    uint16_t drb_sessions;      /* those that have been given a bearer */
+    uint16_t accepted_sessions; /* those whose accept came in a reconfiguration */
 
     uint32_t capability_frame;
     struct sp_radio_capability capability;
     struct sp_said voice_support;         /* the gNB's, to a capability check */
     struct sp_said redirection_for_voice; /* the AMF's, on the current connection */
+    struct sp_voice_flow voice_flow;
+    struct sp_fallback fallback;
+    bool arriving_from_eps; /* the last HANDOVER REQUEST on N2 was for that */
 };
 
 extern const struct sp_part sp_air_part;
@@ -46,5 +71,12 @@ extern const struct sp_part sp_air_part;
 sp_identifier sp_identify_radio;
 
 const struct sp_air *sp_air_of(const struct sp_subscriber *ue);
+/* The NR capabilities that a carrier holds, or NULL. */
+const struct sp_radio_capability *sp_capability_in(const struct sp_message *message);
+/* The first flow with 5QI 1 that an NGAP message asks for, and its session; or NULL. `item` may be NULL. */
+const struct sp_ap_flow *sp_voice_flow_in(const struct sp_ap *ap, const struct sp_ap_item **item);
+bool sp_is_fallback_cause(const struct sp_ap_cause *cause);
+/* Whether the gNB says, to the AMF or to the UE, that it is moving the UE for voice. */
+bool sp_announces_fallback(const struct sp_message *message);
 
 #endif

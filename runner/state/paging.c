@@ -49,7 +49,7 @@ static void take_page(struct sp_subscriber *ue, const struct sp_message *message
     const struct sp_ap *ap = message->ap;
     struct sp_page *page = renew_page(ue, ap->system, message);
     page->core_time = message->time;
-    page->cs_domain = ap->paging.cs_domain;
+    page->domains |= ap->paging.cs_domain ? 2 : 1;
     page->s_tmsi = ap->s_tmsi;
     page->origin_frames[ap->paging.non_3gpp ? SP_ACCESS_NON_3GPP : SP_ACCESS_3GPP] = message->frame;
 }

@@ -13,7 +13,7 @@ struct sp_page {
     uint32_t origin_frames[SP_ACCESS_COUNT];
     uint32_t air_frames[SP_ACCESS_COUNT]; /* the same for the paging records on the air, by their accessType */
     int64_t core_time;                    /* of the latest on N2 or S1 */
-    bool cs_domain;                       /* the latest on S1 */
+    uint8_t domains;                      /* on S1: bit 0 for a page in the PS domain, and bit 1 in the CS domain */
 };
 
 /* TS 24.501 5.6.3 */
