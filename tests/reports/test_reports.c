@@ -21,7 +21,7 @@ static void assert_xpath(const char *xml, const char *expression, const char *ex
     xmlXPathContext *context = xmlXPathNewContext(document);
     xmlXPathObject *found = xmlXPathEval(BAD_CAST expression, context);
     xmlChar *text = xmlXPathCastToString(found);
-    assert_string_equal(text, expected);
+    assert_string_equal((const char *)text, expected);
     xmlFree(text);
     xmlXPathFreeObject(found);
     xmlXPathFreeContext(context);

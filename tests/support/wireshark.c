@@ -8,6 +8,7 @@
 #include <wsutil/privileges.h>
 #include <wsutil/wslog.h>
 
+#include "runner/dissect/wireshark.h"
 #include "tests/support/test.h"
 
 static struct {
@@ -83,8 +84,13 @@ static void append_value(GString *text, field_info *field)
         g_string_append_c(text, '1');
         return;
     }
+#if SP_WIRESHARK_SINCE(4, 2)
+    const int base = FT_IS_INT(type) || FT_IS_UINT(type) ? BASE_DEC : field->hfinfo->display;
+    char *shown = fvalue_to_string_repr(NULL, field->value, FTREPR_DISPLAY, base);
+#else
     const int base = IS_FT_INT(type) || IS_FT_UINT(type) ? BASE_DEC : field->hfinfo->display;
     char *shown = fvalue_to_string_repr(NULL, &field->value, FTREPR_DISPLAY, base);
+#endif
     for (const char *at = shown; at && *at; at++)
         if (type != FT_BYTES || g_ascii_isxdigit(*at))
             g_string_append_c(text, *at);
