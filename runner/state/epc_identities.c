@@ -23,7 +23,7 @@ static struct sp_key hashed_key(enum sp_key_kind kind, uint64_t scope, struct sp
 
 static struct sp_key tunnel_key(const struct sp_address *address, uint32_t teid)
 {
-    return (struct sp_key){SP_KEY_S1U_TEID, sp_hash(address->octets, address->length), teid};
+    return (struct sp_key){SP_KEY_BEARER_TUNNEL, sp_hash(address->octets, address->length), teid};
 }
 
 /* A reply that refuses may have TEID 0, and is then known only by its request. */
@@ -32,16 +32,27 @@ static struct sp_key request_key(const struct sp_gtpv2 *gtp)
     return (struct sp_key){SP_KEY_GTP_REQUEST, gtp->request_frame, gtp->sequence};
 }
 
-static void bind_tunnels(struct sp_network *network, struct sp_subscriber *ue, const struct sp_gtpv2 *gtp)
+static struct sp_key key_of_fteid(const struct sp_fteid *tunnel)
 {
+    return tunnel_key(tunnel->at.ipv4.length ? &tunnel->at.ipv4 : &tunnel->at.ipv6, tunnel->teid);
+}
+
+/* A new bearer's tunnel is named again on the next hop, which ties the hops together where no IMSI does. */
+static struct sp_subscriber *with_tunnels(struct sp_network *network, struct sp_subscriber *ue,
+                                          const struct sp_message *message)
+{
+    const struct sp_gtpv2 *gtp = message->gtpv2;
     if (gtp->type != SP_GTP_CREATE_SESSION_RESPONSE && gtp->type != SP_GTP_CREATE_BEARER_REQUEST)
-        return;
+        return ue;
     for (size_t i = 0; i < gtp->body.bearer_count; i++) {
-        const struct sp_fteid *tunnel = &gtp->body.bearers[i].sgw_s1u;
-        if (tunnel->present)
-            sp_bind(network, ue,
-                    tunnel_key(tunnel->at.ipv4.length ? &tunnel->at.ipv4 : &tunnel->at.ipv6, tunnel->teid));
+        const struct sp_gtp_bearer *bearer = &gtp->body.bearers[i];
+        const struct sp_fteid *own = message->interface == SP_S11 ? &bearer->sgw_s1u : &bearer->pgw_s5u;
+        if (message->interface == SP_S11 && bearer->pgw_s5u.present)
+            ue = claim(network, ue, key_of_fteid(&bearer->pgw_s5u));
+        if (own->present)
+            sp_bind(network, ue, key_of_fteid(own));
     }
+    return ue;
 }
 
 /* The container ties the request to the Handover Required before it, and to the Handover Request after it. */
@@ -110,7 +121,7 @@ struct sp_subscriber *sp_identify_gtpv2(struct sp_network *network, struct sp_me
         sp_unbind(network, relocation_key);
     if (kind == SP_GTP_REQUEST)
         sp_bind(network, ue, request_key(gtp));
-    bind_tunnels(network, ue, gtp);
+    ue = with_tunnels(network, ue, message);
     sp_bind_teids(network, ue, message);
     if (ends_connection(gtp))
         sp_unbind_teids(network, message);
