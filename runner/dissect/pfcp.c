@@ -33,6 +33,7 @@ struct transactions {
     GHashTable *recent;
     GHashTable *older;
     int64_t next_turn;
+    uint32_t last_frame;
 };
 
 static guint hash_id(const void *key)
@@ -80,8 +81,11 @@ static void take_response(struct transactions *all, const struct sp_packet *pack
     const struct transaction_id id = {pfcp->sequence, (uint16_t)(pfcp->type - 1), packet->destination.address,
                                       packet->source.address};
     struct transaction *request = find(all, &id);
-    if (!request)
+    if (!request) {
+        if (!message->duplicate)
+            sp_report_loss(packet, (struct sp_loss){SP_N4, all->last_frame, packet->frame});
         return;
+    }
     message->duplicate |= request->answered;
     request->answered = true;
     pfcp->request_frame = request->frame;
@@ -107,6 +111,7 @@ static void deliver(struct transactions *all, const struct sp_packet *packet, st
         (response ? take_response : take_request)(all, packet, pfcp, &message);
     }
     sp_deliver(packet, &message);
+    all->last_frame = packet->frame;
 }
 
 static bool take(void *state, const struct sp_packet *packet)
@@ -117,7 +122,7 @@ static bool take(void *state, const struct sp_packet *packet)
         return false;
     if (packet->time >= all->next_turn) {
         g_hash_table_unref(all->older);
-        *all = (struct transactions){table_new(), all->recent, packet->time + SPAN};
+        *all = (struct transactions){table_new(), all->recent, packet->time + SPAN, all->last_frame};
     }
 
     struct sp_error error = {0};
@@ -134,7 +139,7 @@ static bool take(void *state, const struct sp_packet *packet)
 static void *open_transactions(const struct sp_input *input)
 {
     (void)input;
-    return g_memdup2(&(struct transactions){table_new(), table_new(), 0}, sizeof(struct transactions));
+    return g_memdup2(&(struct transactions){table_new(), table_new(), 0, 0}, sizeof(struct transactions));
 }
 
 static void close_transactions(void *state, struct sp_outcome *outcome)

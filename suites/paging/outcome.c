@@ -113,9 +113,18 @@ static void follow_listed(struct sp_case *c, const struct sp_message *message)
         sp_breach(c, "a failure notification for session %u, which the UE listed", owed->psi);
 }
 
+/* A request names its context by the URI that came with the context's creation. */
+static bool requests_are_recognised(struct sp_case *c)
+{
+    const struct sp_sm_context *context = sp_sm_context_of(c->ue, ((const struct owed *)c->memo)->psi);
+    if (!context || (!context->uris[SP_CONTEXT_BY_NAME] && !context->uris[SP_CONTEXT_BY_ADDRESS]))
+        sp_inconclusive(c, "the capture lacks the SM context's creation, so the AMF's requests cannot be tied to it");
+    return !sp_is_over(c);
+}
+
 static void expire_listed(struct sp_case *c)
 {
-    if (silence_is_real(c))
+    if (requests_are_recognised(c) && silence_is_real(c))
         sp_breach(c, "no UpdateSMContext with anTypeCanBeChanged for session %u", ((const struct owed *)c->memo)->psi);
 }
 
@@ -233,7 +242,7 @@ static void follow_dropped(struct sp_case *c, const struct sp_message *message)
 
 static void expire_dropped(struct sp_case *c)
 {
-    if (silence_is_real(c))
+    if (requests_are_recognised(c) && silence_is_real(c))
         sp_breach(c, "no release of session %u at its SMF", ((const struct owed *)c->memo)->psi);
 }
 
