@@ -128,7 +128,7 @@ static bool find_header(struct reading *reading, struct sp_csv *csv)
         csv->at += *csv->at == '\r';
         csv->at += *csv->at == '\n';
         reading->line = csv->line;
-        for (const char *delimiter = ",;\t| "; *delimiter; delimiter++) {
+        for (const char *delimiter = ",;\t| "; *delimiter && strpbrk(line, "kK"); delimiter++) {
             g_auto(GStrv) cells = tidy_row(&(struct sp_csv){line, *delimiter, 1});
             reading->header = cells ? header_of(cells) : header_of((char *[]){NULL});
             if (!is_usable(&reading->header) || (*delimiter == ' ' && delimited))
@@ -169,9 +169,11 @@ static bool read_key(const struct reading *reading, enum column column, char *ce
         return refuse(reading, "a spreadsheet has turned %s into a number and lost digits" AS_TEXT, name);
     if (!is_all(cell, HEX_DIGITS))
         return refuse(reading, "%s has a character that is not a hexadecimal digit", name);
+    if (digits == 0)
+        return refuse(reading, "%s is empty", name);
     if (digits != KEY_DIGITS)
         return refuse(reading, "%s has %zu hexadecimal digits, and needs %d%s", name, digits, KEY_DIGITS,
-                      digits && digits < KEY_DIGITS && is_all(cell, DIGITS)
+                      digits < KEY_DIGITS && is_all(cell, DIGITS)
                           ? ": a spreadsheet may have dropped its leading zeros" AS_TEXT
                           : "");
     for (size_t i = 0; i < SP_BLOCK_SIZE; i++)

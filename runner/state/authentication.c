@@ -264,7 +264,7 @@ static void take_response(struct sp_network *network, struct sp_subscriber *ue, 
                           struct sp_nas *nas)
 {
     struct run *run = run_of(ue);
-    if (!run || run->system != nas->system || run->connection != sp_connection_frame(message))
+    if (!run || run->system != nas->system || sp_is_on_other_connection(message, run->connection))
         return;
     const struct sp_octets response =
         run->eap ? eap_in(nas).res : value_of(nas, SP_IE_AUTHENTICATION_RESPONSE_PARAMETER);

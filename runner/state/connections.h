@@ -58,6 +58,11 @@ static inline uint32_t sp_connection_frame(const struct sp_message *message)
 {
     return message->connection ? message->connection->first_frame : 0;
 }
+/* False also if either is unknown, as when one copy of a message is from the radio interface. */
+static inline bool sp_is_on_other_connection(const struct sp_message *message, uint32_t connection_frame)
+{
+    return connection_frame && message->connection && message->connection->first_frame != connection_frame;
+}
 /* Whether nothing has been seen that ends the connection or may have. */
 bool sp_connection_is_sound(const struct sp_connection *connection);
 /* The node at the RAN end of an NGAP or S1AP message. */

@@ -101,7 +101,7 @@ static void follow_request(struct sp_case *c, const struct sp_message *message)
     const struct sp_nas *nas = message->nas;
     if (!nas || nas->system != request->system || message->access != request->access)
         return;
-    if (sp_connection_frame(message) != request->connection) {
+    if (sp_is_on_other_connection(message, request->connection)) {
         sp_dismiss(c);
         return;
     }
