@@ -235,9 +235,14 @@ bool sp_captured(const struct sp_case *c, uint32_t interfaces)
     return ((const struct sp_open_case *)c)->coverage->interfaces & interfaces;
 }
 
+const char *sp_why_ciphered(const struct sp_case *c)
+{
+    return sp_lock_text(sp_lock_of(c->network, c->ue));
+}
+
 void sp_ciphered(struct sp_case *c, const char *what)
 {
-    sp_inconclusive(c, "%s is ciphered; %s", what, sp_lock_text(sp_lock_of(c->network, c->ue)));
+    sp_inconclusive(c, "%s is ciphered; %s", what, sp_why_ciphered(c));
 }
 
 const struct sp_ie *sp_look_for_ie(struct sp_case *c, const struct sp_message *message, enum sp_ie_id id)

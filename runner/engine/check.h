@@ -105,6 +105,8 @@ const struct sp_ie *sp_look_for_ie(struct sp_case *c, const struct sp_message *m
 void sp_expect_ie(struct sp_case *c, const struct sp_message *message, enum sp_ie_id id);
 /* Ends the case inconclusive because `what` ("the SERVICE ACCEPT") is ciphered, and says how to open it. */
 void sp_ciphered(struct sp_case *c, const char *what);
+/* The end of that sentence alone: the advice to give keys or, if they were given, why they do not serve. */
+const char *sp_why_ciphered(const struct sp_case *c);
 
 /* "5, 6" or "none", for a set of PSIs or EBIs. Lives as long as the case. */
 const char *sp_ids_text(struct sp_case *c, uint16_t ids);

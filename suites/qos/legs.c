@@ -148,9 +148,8 @@ bool sp_bearer_is_hidden(struct sp_case *c, const struct sp_message *message, en
     const bool set_up = item->listing == SP_TO_SET_UP && (kind == SP_DEFAULT_BEARER ? !item->qos.gbr : !attaching);
     if (kind == SP_BEARER_CHANGE ? item->listing == SP_TO_MODIFY : set_up) {
         sp_cite(c, frame);
-        sp_inconclusive(
-            c, "the message for bearer %u is ciphered; S11, the SIM's key (--keys) or null ciphering would show it",
-            item->id);
+        sp_inconclusive(c, "the message for bearer %u is ciphered, and S11 would show it; %s", item->id,
+                        sp_why_ciphered(c));
     }
     return true;
 }

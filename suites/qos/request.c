@@ -106,8 +106,9 @@ static void follow_deferred(struct sp_case *c, const struct sp_message *message)
              sp_track_lost_at(c->ue, SP_EPS) > c->frame)
         sp_dismiss(c);
     else if (message->nas && message->nas->hidden && message->nas->item >= 0)
-        sp_inconclusive(c, "the UE's options, with its PDU session ID, come in a ciphered message; S11, the SIM's key "
-                           "(--keys) or null ciphering would show them");
+        sp_inconclusive(
+            c, "the UE's options, with its PDU session ID, come in a ciphered message, and S11 would show them; %s",
+            sp_why_ciphered(c));
 }
 
 const struct sp_check sp_qos_deferred_options = {

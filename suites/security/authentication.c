@@ -1,6 +1,5 @@
 /* The challenge and its response, in EPS AKA, 5G AKA and EAP-AKA'. */
 #include "runner/state/authentication.h"
-#include "runner/state/contexts.h"
 #include "suites/security/sender.h"
 
 #define ON_CHALLENGE SP_ON_NAS(SP_5GMM_AUTHENTICATION_REQUEST), SP_ON_NAS(SP_EMM_AUTHENTICATION_REQUEST)

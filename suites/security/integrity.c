@@ -1,5 +1,6 @@
 /* The MAC and the NAS COUNT of each protected message. */
-#include "runner/state/contexts.h"
+#include "runner/crypto/algorithms.h"
+#include "runner/state/keys.h"
 #include "runner/state/protection.h"
 #include "suites/security/sender.h"
 
@@ -35,8 +36,7 @@ static void judge_mac(struct sp_case *c, const struct sp_message *message)
     } else if (nas->fails_new_key) {
         sp_await(c, SP_SECURITY_WAIT, NULL, 0);
     } else if (sp_keys_given(c->network) && nas->pdu.mac && sp_nas_ie(nas, SP_IE_SELECTED_NAS_SECURITY_ALGORITHMS)) {
-        sp_inconclusive(c, "the MACs under this security context cannot be verified; %s",
-                        sp_lock_text(sp_lock_of(c->network, c->ue)));
+        sp_inconclusive(c, "the MACs under this security context cannot be verified; %s", sp_why_ciphered(c));
     }
 }
 

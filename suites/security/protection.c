@@ -1,7 +1,7 @@
 /* Which messages may go without integrity protection, and which without ciphering. */
 #include "runner/state/protection.h"
 #include "runner/state/ciphering.h"
-#include "runner/state/contexts.h"
+#include "runner/state/keys.h"
 #include "suites/security/sender.h"
 
 enum {
@@ -163,8 +163,7 @@ static void judge_body_in_clear(struct sp_case *c, const struct sp_nas *nas)
                         "%s is in the clear although a real cipher was selected, but whatever wrote the capture may "
                         "have deciphered it; %s",
                         sp_nas_name(nas),
-                        sp_keys_given(c->network) ? sp_lock_text(sp_lock_of(c->network, c->ue))
-                                                  : "the SIM's key (--keys) would tell");
+                        sp_keys_given(c->network) ? sp_why_ciphered(c) : "the SIM's key (--keys) would tell");
 }
 
 static void judge_ciphering(struct sp_case *c, const struct sp_message *message)

@@ -81,8 +81,10 @@ void sp_handover_request_unseen(struct sp_case *c)
     const struct sp_handover_request *request = c->memo;
     if (request->whole || !may_come_from_5gs(c, request))
         sp_dismiss(c);
-    sp_inconclusive(c, "the ESM INFORMATION RESPONSE with the APN and PDU session ID is ciphered or missing; the SIM's "
-                       "key (--keys) or S11 would show them");
+    sp_inconclusive(c,
+                    "the ESM INFORMATION RESPONSE with the APN and PDU session ID is ciphered or missing, and S11 "
+                    "would show them; %s",
+                    sp_why_ciphered(c));
 }
 
 static bool left_long_ago(const struct sp_case *c, uint16_t psis)

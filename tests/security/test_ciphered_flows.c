@@ -106,8 +106,48 @@ static void verdicts_are_the_same_under_a_cipher(void **state)
     assert_true(wanted ? compared > 0 : compared > flows->len / 2);
 }
 
+static unsigned count_misleading_results(const struct flow_name *flow, const struct sp_outcome *outcome)
+{
+    unsigned count = 0;
+    for (guint i = 0; i < outcome->results->len; i++) {
+        const struct sp_result *result = outcome->results->pdata[i];
+        const bool keyed =
+            g_strv_contains(about_ciphering, result->check) && g_str_has_prefix(result->check, "security.");
+        if (strstr(result->observed, "--keys") || (keyed && result->verdict >= SP_WARN)) {
+            print_error("%s: %s %s: %s\n", flow->title, sp_verdict_name(result->verdict), result->check,
+                        result->observed);
+            count++;
+        }
+    }
+    return count;
+}
+
+static void a_wrong_key_fails_nobody_and_no_result_asks_for_keys(void **state)
+{
+    g_autoptr(GPtrArray) flows = flows_below("fixtures/flows");
+    unsigned misleading = 0;
+    for (guint i = 0; i < flows->len; i++) {
+        const struct flow_name *flow = flows->pdata[i];
+        struct sp_timeline *timeline = sp_timeline_load(flow->path, flow->variant);
+        const bool is_about_keys = g_str_has_prefix(flow->path, "fixtures/flows/security/");
+        flow_cipher(timeline);
+        timeline->keys = "fixtures/flows/security/wrong-key.csv";
+        const char *capture = is_about_keys ? NULL : flow_capture(timeline, "flow.pcap");
+        struct sp_outcome *outcome = capture ? flow_judge(timeline, capture) : NULL;
+        if (outcome) {
+            misleading += count_misleading_results(flow, outcome);
+            sp_outcome_free(outcome);
+        }
+        sp_timeline_free(timeline);
+    }
+    assert_int_equal(misleading, 0);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(verdicts_are_the_same_under_a_cipher)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(verdicts_are_the_same_under_a_cipher),
+        cmocka_unit_test(a_wrong_key_fails_nobody_and_no_result_asks_for_keys),
+    };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
