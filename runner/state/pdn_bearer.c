@@ -192,6 +192,9 @@ static void apply_flow(struct sp_pdn_bearer *bearer, const struct sp_qos_flow *f
     const struct sp_flow_parameter *parameter = sp_qos_flow_find(flow, SP_FLOW_5QI);
     if (parameter)
         kept->five_qi = (uint8_t)parameter->number;
+    parameter = sp_qos_flow_find(flow, SP_FLOW_EBI);
+    if (parameter)
+        kept->ebi = (uint8_t)parameter->number;
     for (unsigned i = 0; i < SP_FLOW_RATES; i++) {
         parameter = sp_qos_flow_find(flow, SP_FLOW_GFBR_UPLINK + i);
         if (parameter) {

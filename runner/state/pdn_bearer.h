@@ -48,6 +48,7 @@ enum {
 struct sp_mapped_flow {
     uint8_t qfi;
     uint8_t five_qi;   /* the QFI if none was given (TS 24.501 6.2.5.1.1.4) */
+    uint8_t ebi;       /* that it names, or 0 */
     uint8_t has_rates; /* bit n for rates[n] */
     struct sp_bit_rate rates[SP_FLOW_RATES];
 };

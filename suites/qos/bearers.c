@@ -23,7 +23,7 @@ static bool owes_mapping(struct sp_case *c, const struct sp_message *message, co
     const struct sp_pdn *pdn = leg->pdn;
     const struct sp_octets pco = sp_pco_in_force(leg->pco);
     if (!pdn || !pdn->from_start) {
-        if (n1_mode || (pdn && pdn->anchor_name))
+        if (n1_mode || !declared)
             sp_rule(ruling, SP_UNSURE, "no mapped QoS; the connection's set-up would show whether it interworks");
         return false;
     }

@@ -59,7 +59,9 @@ static void rule_returned(struct sp_case *c, const struct sp_message *message, c
     const struct sp_octets pco = sp_pco_in_force(leg->pco);
     const uint8_t given = sp_5gs_parameters_in(pco);
     const struct sp_pdn_request *request = leg->pdn && leg->pdn->request.pco_seen ? &leg->pdn->request : NULL;
-    if (request ? !request->anchor_psi || is_restricted(request) : !given)
+    uint32_t declared;
+    const bool may_interwork = sp_has_n1_mode(c, message, &declared) || !declared;
+    if (request ? !request->anchor_psi || is_restricted(request) : !given && !may_interwork)
         return;
     sp_cite_pdn_request(c, leg->pdn);
     if (leg->cut_short || (pco.data && !sp_pco_validate(pco, SP_DOWNLINK, &(struct sp_error){0}))) {

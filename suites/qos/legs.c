@@ -139,7 +139,7 @@ bool sp_bearer_is_hidden(struct sp_case *c, const struct sp_message *message, en
         return false;
     uint32_t frame;
     if (nas->system != SP_EPS || !message->ap || nas->item < 0 || sp_captured(c, SP_S11 | SP_S5) ||
-        !sp_has_n1_mode(c, message, &frame))
+        (!sp_has_n1_mode(c, message, &frame) && frame))
         return true;
 
     /* A non-GBR bearer that is set up after the attach may be of either kind. */

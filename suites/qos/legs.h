@@ -74,8 +74,8 @@ void sp_cite_mapping(struct sp_case *c, const struct sp_pdn_bearer *bearer);
 /* Whether the UE has last said that it supports N1 mode, in this message or before. `frame` is 0 if it is not known. */
 bool sp_has_n1_mode(const struct sp_case *c, const struct sp_message *message, uint32_t *frame);
 /*
- * Whether the delivery is ciphered NAS. If it sets up or changes an E-RAB of an N1-mode UE in a way of this kind, and
- * GTP does not show it, the case ends inconclusive.
+ * Whether the delivery is ciphered NAS. If it sets up or changes an E-RAB of a UE that may have N1 mode, in a way of
+ * this kind, and GTP does not show it, the case ends inconclusive.
  */
 bool sp_bearer_is_hidden(struct sp_case *c, const struct sp_message *message, enum sp_leg_kind kind);
 

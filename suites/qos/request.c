@@ -38,13 +38,17 @@ static void rule_psi_sent(struct sp_case *c, const struct sp_message *message, c
     uint32_t declared;
     const bool n1_mode = sp_has_n1_mode(c, message, &declared);
     const bool flagged = !message->nas && sp_gtp_flag(&message->gtpv2->body.flags, SP_GTP_5GSIWKI);
-    if (!is_new_connection(message, leg) || (declared ? !n1_mode : !flagged))
+    if (!is_new_connection(message, leg) || (declared && !n1_mode))
         return;
     sp_cite(c, declared);
     sp_cite_pdn_request(c, leg->pdn);
     const struct sp_octets pco = sp_pco_in_force(leg->pco);
     if (keeps_earlier_pco(leg) ? leg->pdn->request.psi : sp_pco_find(pco, SP_UPLINK, SP_PCO_PDU_SESSION_ID, NULL)) {
         sp_rule_kept(ruling);
+    } else if (!declared && !flagged) {
+        /* Where the subscription allows 5GC, an MME that leaves 5GSIWKI clear has said that the UE lacks N1 mode. */
+        if (message->nas || !sp_gtp_flag(&message->gtpv2->body.flags, SP_GTP_5GCNRI))
+            sp_rule(ruling, SP_UNSURE, "no PDU session ID; the UE's attach would show whether it supports N1 mode");
     } else if (leg->cut_short || (pco.data && !sp_pco_validate(pco, SP_UPLINK, &(struct sp_error){0}))) {
         sp_rule(ruling, SP_UNSURE, "the request is malformed, so the PDU session ID may be in what cannot be read");
     } else if (!speaks_for_ue(c, leg) || (!message->nas && !flagged && !leg->pdn)) {

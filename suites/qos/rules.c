@@ -157,6 +157,41 @@ const struct sp_check sp_qos_rules_gbr_parameters = {
     .expire = sp_copies_missing,
 };
 
+/* An EBI that another bearer has is known to be wrong at once, and is an error of the operation. */
+static void judge_guessed_ebi(struct sp_case *c, const struct sp_message *message)
+{
+    const size_t count = sp_leg_count(message);
+    for (size_t i = 0; i < count; i++) {
+        struct sp_leg leg;
+        if (!sp_leg_at(c->ue, message, i, &leg) || !leg.bearer || leg.bearer->ebi || !leg.ebi || leg.refusal)
+            continue;
+        for (const GSList *link = leg.bearer->flows; link; link = link->next) {
+            const struct sp_mapped_flow *flow = link->data;
+            if (!flow->ebi || sp_pdn_bearer(leg.pdn, flow->ebi))
+                continue;
+            struct sp_case *own = sp_another_case(c);
+            sp_cite_mapping(own, leg.bearer);
+            sp_require(own, flow->ebi == leg.ebi,
+                       "the description of QFI %u names bearer %u, and the MME has chosen %u", flow->qfi, flow->ebi,
+                       leg.ebi);
+        }
+    }
+}
+
+const struct sp_check sp_qos_rules_bearer_identity = {
+    .id = "qos.rules.bearer-identity",
+    .title = "A new bearer's flow description names no other EBI than the bearer gets",
+    .role = SP_SMF,
+    .level = SP_SHALL,
+    .clause = "TS 24.501 6.1.4.1",
+    .since = 15,
+    .expected = "no EPS bearer identity in the description, since the MME has yet to choose it, or else the right one",
+    .exercise = "a dedicated bearer whose flow description has an EPS bearer identity, captured on S11",
+    .needs = {SP_S11 | SP_S5},
+    .on = {SP_ON_NAS(SP_ESM_ACTIVATE_DEDICATED_EPS_BEARER_CONTEXT_REQUEST), SP_ON_GTPV2(SP_GTP_CREATE_BEARER_RESPONSE)},
+    .judge = judge_guessed_ebi,
+};
+
 struct offer {
     enum sp_leg_kind kind;
     uint64_t procedure;

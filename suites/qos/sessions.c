@@ -196,26 +196,32 @@ const struct sp_check sp_qos_same_flows = {
     .judge = judge_flows,
 };
 
-static void judge_flow_qos(struct sp_case *c, const struct sp_ap_flow *flow, const struct sp_pdn_bearer *bearer)
+struct difference {
+    uint8_t psi;
+    struct sp_ruling ruling;
+};
+
+static void judge_flow_qos(struct sp_case *c, const struct sp_ap_flow *flow, const struct sp_pdn_bearer *bearer,
+                           struct sp_ruling *ruling)
 {
     const struct sp_mapped_flow *given = sp_mapped_flow(bearer, flow->qfi);
     const struct sp_ap_qos *qos = &flow->qos;
     const uint64_t rates[SP_FLOW_RATES] = {qos->guaranteed.uplink, qos->guaranteed.downlink, qos->maximum.uplink,
                                            qos->maximum.downlink};
-    if (!given || !qos->present || sp_is_over(c))
+    if (!given || !qos->present)
         return;
     sp_cite(c, bearer->mapping_frame);
     if (qos->has_class && qos->class != given->five_qi)
-        sp_breach(c, "QFI %u has 5QI %u, and the UE was given %u", flow->qfi, qos->class, given->five_qi);
+        sp_rule(ruling, SP_BROKEN, "QFI %u has 5QI %u, and the UE was given %u", flow->qfi, qos->class, given->five_qi);
     for (unsigned i = 0; i < SP_FLOW_RATES; i++)
         if (given->has_rates >> i & 1 && !sp_rates_agree(rates[i], given->rates[i], false))
-            sp_breach(c, "the %s of QFI %u is %" PRIu64 " kbit/s, and the UE was given %" PRIu64,
-                      sp_flow_parameter_name(SP_FLOW_GFBR_UPLINK + i), flow->qfi, rates[i] / 1000,
-                      sp_bit_rate_kbps(given->rates[i], SP_SCALE_5GS));
+            sp_rule(ruling, SP_BROKEN, "the %s of QFI %u is %" PRIu64 " kbit/s, and the UE was given %" PRIu64,
+                    sp_flow_parameter_name(SP_FLOW_GFBR_UPLINK + i), flow->qfi, rates[i] / 1000,
+                    sp_bit_rate_kbps(given->rates[i], SP_SCALE_5GS));
     const bool alone = sp_mapped_qfis(bearer) == UINT64_C(1) << flow->qfi;
     if (alone && bearer->qos.arp_priority && qos->arp_priority != bearer->qos.arp_priority)
-        sp_breach(c, "QFI %u has ARP priority %u, and its bearer had %u", flow->qfi, qos->arp_priority,
-                  bearer->qos.arp_priority);
+        sp_rule(ruling, SP_RISKY, "QFI %u has ARP priority %u, and its bearer had %u", flow->qfi, qos->arp_priority,
+                bearer->qos.arp_priority);
 }
 
 static void judge_session_qos(struct sp_case *c, const struct sp_ap_item *item, const struct sp_pdn *pdn,
@@ -223,12 +229,43 @@ static void judge_session_qos(struct sp_case *c, const struct sp_ap_item *item, 
 {
     if (!sp_pdn_is_mapped(pdn) || pdn->doubtful)
         return;
+    struct difference difference = {.psi = item->id, .ruling.kind = SP_KEPT};
     for (size_t i = 0; i < item->flow_count; i++) {
         const struct sp_pdn_bearer *bearer = bearer_with_qfi(pdn, item->flows[i].qfi);
         if (bearer && (!item->flows[i].ebi || item->flows[i].ebi == bearer->ebi))
-            judge_flow_qos(c, &item->flows[i], bearer);
+            judge_flow_qos(c, &item->flows[i], bearer, &difference.ruling);
     }
-    sp_pass(c);
+    if (difference.ruling.kind == SP_BROKEN)
+        sp_await(c, 30 * SP_SECOND, &difference, sizeof difference);
+    else
+        sp_give_ruling(c, &difference.ruling);
+}
+
+/* The PCF may change a session's policy during the move, and the UE is then told afterwards. */
+static void follow_difference(struct sp_case *c, const struct sp_message *message)
+{
+    const struct difference *difference = c->memo;
+    const struct sp_nas *nas = message->nas;
+    if (message->event == SP_ON_NGAP(SP_NGAP_HANDOVER_FAILURE) ||
+        message->event == SP_ON_GTPV2(SP_GTP_RELOCATION_CANCEL_REQUEST))
+        sp_dismiss(c);
+    if (!nas || nas->system != SP_5GS || nas->direction != SP_DOWNLINK)
+        return;
+    if (nas->hidden)
+        sp_inconclusive(c, "%s; a ciphered message may have told the UE since", difference->ruling.text);
+    else if (nas->plain.psi == difference->psi && nas->plain.type == SP_5GSM_PDU_SESSION_RELEASE_COMMAND)
+        sp_dismiss(c);
+    else if (nas->plain.psi == difference->psi && sp_nas_ie(nas, SP_IE_AUTHORIZED_QOS_FLOW_DESCRIPTIONS))
+        sp_pass(c);
+}
+
+static void difference_stays(struct sp_case *c)
+{
+    const struct difference *difference = c->memo;
+    if (sp_outlasted(c, SP_N2) && sp_pdns_of(c->ue)->move.arrived_frame)
+        sp_breach(c, "%s, and is not told of a change", difference->ruling.text);
+    else
+        sp_inconclusive(c, "%s; a longer capture would show whether it is told of the change", difference->ruling.text);
 }
 
 static void judge_qos(struct sp_case *c, const struct sp_message *message)
@@ -240,15 +277,18 @@ const struct sp_check sp_qos_same_qos = {
     .id = "qos.move.same-qos",
     .title = "The gNB is given the QoS that the UE holds for each flow",
     .role = SP_SMF,
-    .level = SP_SHOULD,
+    .level = SP_SHALL,
     .clause = "TS 23.502 4.11.1.1",
     .since = 15,
     .expected = "the 5QI and bit rates of the flow's description, and the ARP priority of its bearer",
-    .details = "The PCF may change a session's policy during the move, so a difference is a warning.",
+    .details = "The PCF may change a session's policy during the move, so a difference is a fault only if the UE is "
+               "not given new descriptions within 30 s. Another ARP is a warning.",
     .exercise = "a handover to 5GS, or a session's activation after an idle move",
     .needs = {SP_N2, SP_S11 | SP_S5},
     .on = {ON_SESSION_SETUP},
     .judge = judge_qos,
+    .follow = follow_difference,
+    .expire = difference_stays,
 };
 
 static void judge_address(struct sp_case *c, const struct sp_message *message)
