@@ -57,8 +57,10 @@ static bool next_avp(struct sp_reader *reader, uint32_t code, struct sp_octets *
         const size_t length = sp_read_uint(reader, 3, "AVP length");
         const uint32_t vendor = has_vendor ? sp_read_u32(reader, "Vendor-ID") : 0;
         const size_t header = has_vendor ? 12 : 8;
-        if (length < header)
-            return sp_raise(reader->error, SP_BAD_LENGTH, "AVP length", reader->at);
+        if (length < header) {
+            sp_raise(reader->error, SP_BAD_LENGTH, "AVP length", reader->at);
+            return false;
+        }
         *value = sp_read_octets(reader, length - header, "AVP");
         sp_read_octets(reader, MIN(-length % 4, sp_left(reader)), "padding");
         if (sp_read_ok(reader) && found == code && vendor == (code >= SUBSCRIPTION_DATA ? VENDOR_3GPP : 0))
@@ -71,7 +73,7 @@ static bool next_avp(struct sp_reader *reader, uint32_t code, struct sp_octets *
 static struct sp_octets find(struct sp_octets group, uint32_t code, struct sp_error *error)
 {
     struct sp_reader reader = sp_reader_of(group, error);
-    struct sp_octets value;
+    struct sp_octets value = {0};
     return next_avp(&reader, code, &value) ? value : (struct sp_octets){0};
 }
 

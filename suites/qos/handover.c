@@ -63,20 +63,21 @@ struct container {
 
 static struct sp_octets container_of(const struct sp_message *message)
 {
-    return message->ap ? message->ap->container : message->gtpv2->container;
+    return message->protocol == SP_PROTOCOL_GTPV2 ? message->gtpv2->container : message->ap->container;
 }
 
 static void judge_container(struct sp_case *c, const struct sp_message *message)
 {
     const struct sp_move *move = &sp_pdns_of(c->ue)->move;
+    const bool on_n26 = message->protocol == SP_PROTOCOL_GTPV2;
     const bool outward = message->event == carriers[0][0] || message->event == carriers[0][1];
-    const bool to_5gs = message->gtpv2 ? message->interface == SP_N26 && (message->from == SP_MME) == outward
-                        : outward      ? message->ap->handover_type == SP_HANDOVER_EPS_TO_5GS
-                                       : move->handover && !move->arrived_frame;
+    const bool to_5gs = on_n26    ? message->interface == SP_N26 && (message->from == SP_MME) == outward
+                        : outward ? message->ap->handover_type == SP_HANDOVER_EPS_TO_5GS
+                                  : move->handover && !move->arrived_frame;
     const struct sp_octets octets = container_of(message);
-    if (!to_5gs || !octets.length || (message->gtpv2 && !outward && !sp_gtp_accepted(message->gtpv2->cause)))
+    if (!to_5gs || !octets.length || (on_n26 && !outward && !sp_gtp_accepted(message->gtpv2->cause)))
         return;
-    const struct container container = {&carriers[!outward][message->gtpv2 ? 2 : 1], !message->gtpv2, octets.length,
+    const struct container container = {&carriers[!outward][on_n26 ? 2 : 1], !on_n26, octets.length,
                                         sp_hash(octets.data, octets.length)};
     sp_await(c, SP_PREPARATION_TIME, &container, sizeof container);
 }
@@ -85,8 +86,8 @@ static void follow_container(struct sp_case *c, const struct sp_message *message
 {
     const struct container *container = c->memo;
     const bool skips_n26 = container->over_n26 && message->event == container->next[1];
-    if (is_cancelled(message) || (message->gtpv2 && message->gtpv2->cause && message->interface == SP_N26 &&
-                                  !sp_gtp_accepted(message->gtpv2->cause)))
+    if (is_cancelled(message) ||
+        (sp_is_n26(message, SP_GTP_FORWARD_RELOCATION_RESPONSE, SP_AMF) && !sp_gtp_accepted(message->gtpv2->cause)))
         sp_dismiss(c);
     if (message->event != *container->next && !skips_n26)
         return;
