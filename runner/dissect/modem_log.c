@@ -148,12 +148,14 @@ static void take_side(const struct sp_packet *packet, struct record *record, enu
     record->log.one_ue |= record->log.side == SP_SIDE_UE;
 }
 
-static bool is_sound_as(struct sp_octets body, enum sp_system system, enum sp_direction direction)
+/* 0 if the message's type never goes this way, 1 if it does, and 2 if the message also frames. */
+static int fitness(struct sp_octets body, enum sp_system system, enum sp_direction direction)
 {
     g_autofree struct sp_ie *ies = g_new(struct sp_ie, body.length + 1);
-    struct sp_nas_message message;
-    return sp_nas_decode(body, system, direction, ies, body.length + 1, &message, &(struct sp_error){0}) &&
-           message.definition && (direction == SP_UPLINK ? message.definition->uplink : message.definition->downlink);
+    struct sp_nas_message message = {0};
+    const bool frames = sp_nas_decode(body, system, direction, ies, body.length + 1, &message, &(struct sp_error){0});
+    const struct sp_nas_definition *definition = message.definition;
+    return definition && (direction == SP_UPLINK ? definition->uplink : definition->downlink) ? 1 + frames : 0;
 }
 
 /* Most logs do not say which way a NAS message went, but few messages can go both ways. */
@@ -162,9 +164,10 @@ static enum sp_direction nas_direction(const struct sp_packet *packet, const str
 {
     struct sp_nas_pdu pdu;
     if (sp_nas_pdu_decode(record->octets, system, &pdu, &(struct sp_error){0})) {
-        const bool uplink = is_sound_as(pdu.body, system, SP_UPLINK);
-        if (uplink != is_sound_as(pdu.body, system, SP_DOWNLINK))
-            return uplink ? SP_UPLINK : SP_DOWNLINK;
+        const int uplink = fitness(pdu.body, system, SP_UPLINK);
+        const int downlink = fitness(pdu.body, system, SP_DOWNLINK);
+        if (uplink != downlink)
+            return uplink > downlink ? SP_UPLINK : SP_DOWNLINK;
         /* Only the UE's DETACH REQUEST is long enough to hold an identity. */
         if (uplink && system == SP_EPS && pdu.body.length > 7 && pdu.body.data[1] == (SP_EMM_DETACH_REQUEST & 0xff))
             return SP_UPLINK;

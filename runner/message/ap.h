@@ -147,6 +147,8 @@ struct sp_ap {
     const struct sp_sdap *sdap;           /* of the handover command in a gNB's container, or NULL */
 };
 
+/* Whether the carrier is that of an initial 5GS NAS message: an Initial UE Message, or an RRC set-up's completion. */
+bool sp_opens_5gs_connection(const struct sp_message *message);
 bool sp_ap_has_ie(const struct sp_ap *ap, uint16_t id);
 /* The session or E-RAB with this id in such a list, or NULL. */
 const struct sp_ap_item *sp_ap_item(const struct sp_ap *ap, enum sp_listing listing, uint8_t id);

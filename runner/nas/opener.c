@@ -14,6 +14,7 @@
 enum {
     /* The deepest that is legal is ESM in ATTACH REQUEST in REGISTRATION REQUEST in SECURITY MODE COMPLETE. */
     MAX_DEPTH = 4,
+    LONGEST_RUN_OF_ZEROS = 40, /* the 32 octets of a bitmap, and some to spare */
 };
 
 struct sp_opener {
@@ -299,6 +300,27 @@ static void unfold(struct sp_opener *opener, struct sp_nas *nas, unsigned depth)
     }
 }
 
+/* A modem may pad its plain copy with zeros, which would read as an IE that the receiver must understand. */
+static struct sp_nas *without_padding(struct sp_opener *opener, struct sp_nas *nas)
+{
+    const struct sp_octets octets = nas->octets;
+    size_t length = octets.length;
+    while (length && octets.data[length - 1] == 0)
+        length--;
+    const size_t count = nas->plain.ie_count;
+    if (length == octets.length || (!nas->error.fault && (!count || nas->plain.ies[count - 1].definition)))
+        return nas;
+
+    /* The message itself may end in zeros, so the shortest reading that frames is taken. */
+    for (const size_t last = MIN(octets.length, length + LONGEST_RUN_OF_ZEROS); length < last; length++) {
+        const struct sp_nas shape = {.system = nas->system, .direction = nas->direction, .octets = {octets.data, length}, .item = nas->item};
+        struct sp_nas *shorter = decode(opener, shape, false);
+        if (!shorter->error.fault)
+            return shorter;
+    }
+    return nas;
+}
+
 static void open_carried(struct sp_opener *opener, const struct sp_carried_nas *carried)
 {
     const struct sp_message *message = opener->message;
@@ -312,7 +334,10 @@ static void open_carried(struct sp_opener *opener, const struct sp_carried_nas *
     const bool ciphered = sp_has_ciphered_header(nas) && opener->ue;
     if (ciphered)
         nas = unlock(opener, nas);
-    nas->plain_copy = message->protocol == SP_PROTOCOL_NAS && nas->pdu.security_header == SP_PLAIN;
+    if (message->protocol == SP_PROTOCOL_NAS && nas->pdu.security_header == SP_PLAIN) {
+        nas = without_padding(opener, nas);
+        nas->plain_copy = true;
+    }
     nas->cleartext_only = nas->plain.type == SP_5GMM_REGISTRATION_REQUEST && nas->pdu.security_header == SP_PLAIN &&
                           !sp_nas_find(&nas->plain, SP_IE_NAS_MESSAGE_CONTAINER) &&
                           !(nas->plain_copy && sp_nas_find(&nas->plain, SP_IE_5GMM_CAPABILITY));

@@ -15,7 +15,7 @@ struct sent {
 static bool has_only_cleartext_outside(const struct sp_message *message)
 {
     const struct sp_nas *nas = message->nas;
-    if (nas->nesting != SP_OUTERMOST || !message->ap || message->ap->message != SP_NGAP_INITIAL_UE_MESSAGE ||
+    if (nas->nesting != SP_OUTERMOST || !sp_opens_5gs_connection(message) ||
         nas->system != SP_5GS)
         return true;
     for (size_t i = 0; i < nas->plain.ie_count; i++)

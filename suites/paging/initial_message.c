@@ -7,7 +7,7 @@
 static void judge_cleartext(struct sp_case *c, const struct sp_message *message)
 {
     const struct sp_nas *nas = message->nas;
-    if (nas->nesting != SP_OUTERMOST || !message->ap || message->ap->message != SP_NGAP_INITIAL_UE_MESSAGE)
+    if (nas->nesting != SP_OUTERMOST || !sp_opens_5gs_connection(message))
         return;
     for (size_t i = 0; i < nas->plain.ie_count; i++) {
         const enum sp_ie_id id = nas->plain.ies[i].id;
@@ -34,7 +34,7 @@ const struct sp_check sp_initial_cleartext_ies = {
     .details = "It holds under the null cipher too. A request from a UE that is already connected is not an initial "
                "message.",
     .exercise = "any request from an idle UE",
-    .needs = {SP_N2},
+    .needs = {SP_N2 | SP_UU},
     .on = {ON_INITIAL_MESSAGES},
     .judge = judge_cleartext,
 };
@@ -49,7 +49,7 @@ static void judge_container(struct sp_case *c, const struct sp_message *message)
     const struct sp_nas *nas = message->nas;
     const struct sp_ciphering *ciphering = sp_ciphering_of(c->ue, SP_5GS);
     /* A modem logs the container before it ciphers it. */
-    if (nas->nesting != SP_OUTERMOST || !message->ap || !sp_nas_find(&nas->plain, SP_IE_NAS_MESSAGE_CONTAINER))
+    if (nas->nesting != SP_OUTERMOST || message->protocol == SP_PROTOCOL_NAS || !sp_nas_find(&nas->plain, SP_IE_NAS_MESSAGE_CONTAINER))
         return;
     if (ciphering->frame && ciphering->algorithm != 0) {
         sp_cite(c, ciphering->frame);
@@ -83,7 +83,7 @@ const struct sp_check sp_initial_container_ciphered = {
     .since = 15,
     .expected = "the container's value ciphered with the algorithm of the security mode command",
     .exercise = "a request with non-cleartext IEs from an idle UE, under a real cipher",
-    .needs = {SP_N2},
+    .needs = {SP_N2 | SP_UU},
     .on = {ON_INITIAL_MESSAGES},
     .judge = judge_container,
     .follow = follow_container,

@@ -7,8 +7,10 @@
 static void judge_s_tmsi(struct sp_case *c, const struct sp_message *request)
 {
     const struct sp_ap *ap = request->ap;
-    if (!request->connection || request->connection->first_frame != request->frame ||
-        request->connection->opening != SP_OPENED_BY_UE || request->access != SP_ACCESS_3GPP)
+    /* The carrier is judged, because a radio log may have shown the NAS message first. */
+    const struct sp_nas *nas = request->first_nas;
+    const enum sp_nas_type type = nas ? nas->plain.type : SP_NAS_UNKNOWN;
+    if (request->access != SP_ACCESS_3GPP || (type != SP_5GMM_SERVICE_REQUEST && type != SP_5GMM_CONTROL_PLANE_SERVICE_REQUEST && type != SP_EMM_SERVICE_REQUEST))
         return;
     if (ap->system == SP_EPS) {
         sp_blame(c, SP_ENB);
@@ -16,8 +18,8 @@ static void judge_s_tmsi(struct sp_case *c, const struct sp_message *request)
     }
     struct sp_identity identity;
     if (!ap->has_s_tmsi)
-        sp_breach(c, "%s for a %s without the S-TMSI", request->name, sp_nas_name(request->nas));
-    else if (sp_sender_identity(request->nas, &identity) && identity.type == SP_S_TMSI &&
+        sp_breach(c, "%s for a %s without the S-TMSI", request->name, sp_nas_name(nas));
+    else if (sp_sender_identity(nas, &identity) && identity.type == SP_S_TMSI &&
              sp_s_tmsi_of(identity.guti, ap->system) != ap->s_tmsi)
         sp_warn(c, "%" PRIx64 " in NGAP but %" PRIx64 " in NAS; a radio log would show whose slip it is", ap->s_tmsi,
                 sp_s_tmsi_of(identity.guti, ap->system));
@@ -34,8 +36,7 @@ const struct sp_check sp_ran_s_tmsi_forwarded = {
     .expected = "the 5G-S-TMSI or S-TMSI by which the UE set up its RRC connection (TS 23.502 4.2.3.2)",
     .exercise = "a service request from an idle UE",
     .needs = {SP_N2 | SP_S1},
-    .on = {SP_ON_NAS(SP_5GMM_SERVICE_REQUEST), SP_ON_NAS(SP_5GMM_CONTROL_PLANE_SERVICE_REQUEST),
-           SP_ON_NAS(SP_EMM_SERVICE_REQUEST)},
+    .on = {SP_ON_NGAP(SP_NGAP_INITIAL_UE_MESSAGE), SP_ON_S1AP(SP_S1AP_INITIAL_UE_MESSAGE)},
     .judge = judge_s_tmsi,
 };
 

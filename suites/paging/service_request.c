@@ -124,7 +124,7 @@ static void judge_area(struct sp_case *c, const struct sp_message *request)
 {
     const struct sp_mobility *mobility = sp_mobility_of(c->ue, SP_5GS);
     const struct sp_registration *registration = &mobility->on[SP_ACCESS_3GPP];
-    if (request->access != SP_ACCESS_3GPP || !request->ap || !request->ap->has_tai || !registration->tais_frame ||
+    if (request->access != SP_ACCESS_3GPP || !sp_carried(request, SP_5GMM_SERVICE_REQUEST) || !request->ap->has_tai || !registration->tais_frame ||
         !mobility->current.acknowledged_frame || mobility->mico.length)
         return;
     sp_cite(c, registration->tais_frame);
@@ -144,7 +144,7 @@ const struct sp_check sp_service_inside_area = {
     .expected = "a SERVICE REQUEST from a tracking area in its TAI list; from any other, a mobility registration",
     .exercise = "a SERVICE REQUEST after the capture has shown the UE's TAI list",
     .needs = {SP_N2, SP_N1},
-    .on = {SP_ON_NAS(SP_5GMM_SERVICE_REQUEST)},
+    .on = {SP_ON_NGAP(SP_NGAP_INITIAL_UE_MESSAGE), SP_ON_NGAP(SP_NGAP_UPLINK_NAS_TRANSPORT)},
     .judge = judge_area,
 };
 
@@ -225,8 +225,7 @@ static void judge_always_on(struct sp_case *c, const struct sp_message *request)
 {
     const struct sp_nas *nas = request->nas;
     const int type = sp_nas_octet(nas, SP_IE_SERVICE_TYPE);
-    if (!request->connection || request->connection->first_frame != request->frame ||
-        type == SP_SERVICE_EMERGENCY_FALLBACK || type == SP_SERVICE_ELEVATED_SIGNALLING ||
+    if (!sp_opens_5gs_connection(request) || type == SP_SERVICE_EMERGENCY_FALLBACK || type == SP_SERVICE_ELEVATED_SIGNALLING ||
         sp_nas_ie(nas, SP_IE_UE_REQUEST_TYPE) || sp_mobility_of(c->ue, SP_5GS)->area_bound)
         return;
 

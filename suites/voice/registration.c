@@ -1,4 +1,5 @@
 /* What a UE says about voice when it registers. */
+#include "runner/message/sip.h"
 #include "suites/voice/voice.h"
 
 static const char *voice_capability(const struct sp_radio_capability *capability)
@@ -50,8 +51,8 @@ static void follow_setting(struct sp_case *c, const struct sp_message *message)
     const struct sp_radio_capability *capability = sp_capability_in(message);
     if (capability && voice_capability(capability))
         conclude_omission(c, c->memo, voice_capability(capability), message->frame);
-    else if (!message->nas && message->ap && sp_voice_flow_in(message->ap, NULL))
-        conclude_omission(c, c->memo, "a voice call", message->frame);
+    else if (message->sip && message->from == SP_UE && message->sip->audio)
+        conclude_omission(c, c->memo, "made an IMS voice call", message->frame);
     else if (sp_is_nas(message, SP_5GMM_REGISTRATION_REQUEST) && message->nas->nesting == SP_REPLAYED)
         sp_dismiss(c);
     else if (sp_is_nas(message, SP_5GMM_REGISTRATION_REQUEST))
@@ -76,7 +77,7 @@ const struct sp_check sp_voice_setting_sent = {
     .clause = "TS 24.501 8.2.6.14",
     .since = 15,
     .expected = "the UE's usage setting IE in every REGISTRATION REQUEST",
-    .details = "A voice field in the radio capabilities, or a flow with 5QI 1, proves that the UE has IMS voice. "
+    .details = "A voice field in the radio capabilities, or a call in SIP, proves that the UE has IMS voice. "
                "Leaving it out of a periodic update only warns.",
     .exercise = "a registration, with the UE's radio capabilities",
     .needs = {SP_N1},
