@@ -141,7 +141,8 @@ struct ims_request {
 static void judge_eps_offer(struct sp_case *c, const struct sp_message *message)
 {
     if (sp_nas_protocol(message->nas->plain.type) == SP_ESM) {
-        if (!sp_sets_up_voice_bearer(message) || !sp_voice_offered(c->ue, SP_EPS))
+        if (!sp_sets_up_voice_bearer(message) || !sp_voice_offered(c->ue, SP_EPS) ||
+            sp_usage_of(c->ue, SP_EPS) < SP_VOICE_CENTRIC)
             return;
         sp_cite(c, sp_mobility_of(c->ue, SP_EPS)->features.frame);
         /* An emergency call has an indicator of its own. */
