@@ -13,6 +13,8 @@ _sigproof() {
         words=$("$program" "$command" --help 2>/dev/null | sed -n 's/^  \(-., \)\?\(--[a-z-]*\).*/\2/p')
     elif [[ $previous == --only || $previous == --skip || $command == explain ]]; then
         words=$("$program" list 2>/dev/null | cut -d ' ' -f 1)
+    elif [[ $previous == -i || $previous == --interface ]]; then
+        words="any $(sed -n 's/^ *\([^ :]*\):.*/\1/p' /proc/net/dev)"
     elif [[ $command == decode || $command == encode ]]; then
         words=$("$program" "$command" --help 2>/dev/null | sed -n '/^KIND/,/^$/s/^  \([^ ]*\).*/\1/p')
     fi

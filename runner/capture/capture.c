@@ -18,6 +18,7 @@ enum {
 static const int64_t longest_disorder = 60 * SP_SECOND;
 /* Longer than a bridge or a router holds a datagram, and shorter than any retransmission timer. */
 static const int64_t longest_echo = SP_SECOND / 50;
+static const int64_t between_ticks = SP_SECOND / 4;
 
 struct recent_datagram {
     uint32_t digest;
@@ -129,15 +130,52 @@ static void note_damage(const struct reading *reading)
                         reading->clock_steps, reading->clock_steps == 1 ? "" : "s");
 }
 
+static bool has_room(struct reading *reading)
+{
+    if (reading->frame == UINT32_MAX - 1) {
+        sp_outcome_note(reading->outcome, "Reading stopped at the highest frame number that Wireshark has.");
+        return false;
+    }
+    return !(reading->sink->full && *reading->sink->full);
+}
+
+static void tick(struct reading *reading, const struct sp_input *input)
+{
+    sp_dissection_tick(reading->dissection, &(struct sp_packet){.frame = reading->frame + 1, .time = reading->time});
+    if (reading->sink->tick)
+        reading->sink->tick(reading->sink->context, reading->time);
+    if (input->progress)
+        input->progress(input->context, reading->frame, -1);
+}
+
+static void read_feed(struct reading *reading, const struct sp_input *input)
+{
+    const struct sp_feed *feed = input->feed;
+    int64_t next_tick = 0;
+    for (bool more = true, room = true; more;) {
+        struct sp_arrival arrival = {0};
+        room = room && has_room(reading);
+        more = feed->next(feed->context, !room || (input->stop && *input->stop), &arrival, reading->outcome);
+        if (arrival.after_drop)
+            pass_loss(reading, (struct sp_loss){ALL_INTERFACES, arrival.sound_frame, reading->frame + 1});
+        if (!more || !room)
+            continue;
+        if (!arrival.quiet)
+            read_frame(reading, input, &arrival.frame);
+        else if (reading->has_origin)
+            set_clock(reading, arrival.frame.time);
+        if (reading->time >= next_tick || !reading->has_origin) {
+            tick(reading, input);
+            next_tick = reading->time + between_ticks;
+        }
+    }
+}
+
 static void read_frames(struct reading *reading, const struct sp_input *input)
 {
     struct sp_files *files = sp_files_open(input, reading->outcome);
     struct sp_frame frame;
-    while (!(input->stop && *input->stop) && sp_files_read(files, &frame)) {
-        if (reading->frame == UINT32_MAX - 1) {
-            sp_outcome_note(reading->outcome, "Reading stopped at the highest frame number that Wireshark has.");
-            break;
-        }
+    while (!(input->stop && *input->stop) && sp_files_read(files, &frame) && has_room(reading)) {
         read_frame(reading, input, &frame);
         if (input->progress && reading->frame % FRAMES_BETWEEN_REPORTS == 0)
             input->progress(input->context, reading->frame, sp_files_fraction(files));
@@ -150,11 +188,15 @@ void sp_capture_read(const struct sp_input *input, const struct sp_sink *sink, s
     if (!sp_capture_start(&outcome->error))
         return;
     struct reading reading = {.sink = sink, .outcome = outcome, .fragments = sp_fragments_new()};
-    const struct sp_sink own_sink = {&reading, pass_message, pass_loss, pass_alive};
+    const struct sp_sink own_sink = {
+        .context = &reading, .message = pass_message, .loss = pass_loss, .alive = pass_alive};
     reading.dissection = sp_dissection_open(input, &own_sink);
     reading.sctp = sp_sctp_new(reading.dissection, &own_sink);
 
-    read_frames(&reading, input);
+    if (input->feed)
+        read_feed(&reading, input);
+    else
+        read_frames(&reading, input);
 
     outcome->frames = reading.frame;
     note_damage(&reading);

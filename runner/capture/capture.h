@@ -4,6 +4,7 @@
 
 #include <signal.h>
 
+#include "runner/capture/feed.h"
 #include "runner/capture/frame.h"
 #include "runner/capture/merge.h"
 #include "runner/capture/packet.h"
@@ -25,6 +26,9 @@ struct sp_sink {
     void (*loss)(void *context, struct sp_loss loss);
     /* These interfaces were still being captured at this time: an acknowledgement or a heartbeat shows it. */
     void (*alive)(void *context, uint32_t interfaces, int64_t time);
+    /* With a feed only, a few times a second: every loss that has shown by this time has been reported. */
+    void (*tick)(void *context, int64_t time);
+    const bool *full; /* or NULL; reading ends at the next frame once this is set */
 };
 
 struct sp_input {
@@ -34,6 +38,7 @@ struct sp_input {
 
     /* Each of these may be NULL. */
     struct sp_merge *merge;            /* files to read in place of `path` */
+    const struct sp_feed *feed;        /* live traffic in place of `path`, which then only names it */
     const volatile sig_atomic_t *stop; /* reading ends at the next frame once this is set */
     /* Called every few thousand frames. The fraction that has been read is negative for a pipe. */
     void (*progress)(void *context, uint64_t frames, double fraction);

@@ -31,7 +31,7 @@ struct sp_source {
     off_t block; /* where the next pcapng block starts */
 };
 
-static enum sp_link_type link_type_of(int datalink)
+enum sp_link_type sp_link_type_of(int datalink)
 {
     switch (datalink) {
     case DLT_NULL:
@@ -84,7 +84,7 @@ static void open_pcap(struct sp_source *source, FILE *file)
         return;
     }
     source->block = ftello(file);
-    source->link_type = link_type_of(pcap_datalink(source->pcap));
+    source->link_type = sp_link_type_of(pcap_datalink(source->pcap));
     if (source->link_type == SP_LINK_UNKNOWN || (source->pcapng && has_secrets_before(file, source->block)))
         g_clear_pointer(&source->pcap, pcap_close);
 }

@@ -4,6 +4,9 @@
 
 #include "runner/capture/frame.h"
 
+/* Of libpcap's DLT_ value. */
+enum sp_link_type sp_link_type_of(int datalink);
+
 /* "-" is standard input. On failure, sets a cause that the caller frees. */
 struct sp_source *sp_source_open(const char *path, char **error);
 /* The frame lasts until the next call. */

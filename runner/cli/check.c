@@ -5,6 +5,7 @@
 
 #include "runner/cli/cli.h"
 #include "runner/cli/inputs.h"
+#include "runner/cli/live.h"
 #include "runner/cli/reporting.h"
 #include "runner/cli/shard.h"
 #include "runner/cli/workers.h"
@@ -16,6 +17,7 @@ enum {
 
 struct options {
     struct sp_report_options reports;
+    struct sp_live live;
     char **only;
     char **skip;
     char *tls_keylog;
@@ -74,16 +76,36 @@ static bool make_evidence_folder(const char *folder)
     return false;
 }
 
-static int judge_and_report(GPtrArray *paths, const GPtrArray *checks, const struct options *options,
-                            struct sp_run *run)
+static bool live_options_fit(const struct options *options, int operands)
+{
+    const struct sp_live *live = &options->live;
+    const char *objection = NULL;
+    if (!live->interface && (live->duration || live->write))
+        objection = "--duration and --write need -i IFACE";
+    if (live->interface && (operands || options->merge || options->shard))
+        objection = "-i judges live traffic, and takes no captures, --merge or --shard";
+    const char *const inputs[] = {options->profile_path, options->tls_keylog, options->reports.baseline};
+    for (size_t i = 0; live->write && i < G_N_ELEMENTS(inputs); i++)
+        if (inputs[i] && sp_same_file(live->write, inputs[i]))
+            objection = "--write would overwrite an input";
+    if (objection)
+        sp_complain("%s", objection);
+    return !objection && sp_report_spares(&options->reports, live->write);
+}
+
+static int judge_and_report(GPtrArray *paths, const GPtrArray *checks, struct options *options, struct sp_run *run)
 {
     g_autofree char *error = NULL;
     if (!sp_capture_start(&error))
         return sp_complain("%s", error);
 
+    if (options->live.interface)
+        g_ptr_array_add(paths, g_strdup(options->live.interface));
     g_autofree struct sp_input *inputs = g_new(struct sp_input, paths->len);
     for (guint i = 0; i < paths->len; i++)
         inputs[i] = (struct sp_input){.path = paths->pdata[i], .tls_keylog = options->tls_keylog};
+    if (options->live.interface && !sp_live_start(&options->live, &options->reports, inputs))
+        return SP_EXIT_USAGE;
     struct sp_merge *merge = options->merge && paths->len > 1 ? sp_merge_new(paths) : NULL;
     if (merge) {
         inputs->merge = merge;
@@ -107,8 +129,10 @@ static int judge_and_report(GPtrArray *paths, const GPtrArray *checks, const str
 
 static int check(char **operands, int count, struct options *options)
 {
-    if (count == 0)
-        return sp_complain("check needs a capture, a folder of captures, or - for standard input");
+    if (!live_options_fit(options, count))
+        return SP_EXIT_USAGE;
+    if (count == 0 && !options->live.interface)
+        return sp_complain("check needs a capture, a folder of captures, - for standard input, or -i IFACE");
     if (options->jobs < 1 || options->jobs > MAX_JOBS)
         return sp_complain("-j takes a number from 1 to %d", MAX_JOBS);
     if (options->merge && options->shard)
@@ -152,6 +176,10 @@ int sp_check_command(int argc, char **argv)
          "Open and verify NAS with the SIM keys in this CSV file", "F"},
         {"tls-keylog", 0, 0, G_OPTION_ARG_FILENAME, &options.tls_keylog, "Open TLS with this key log", "FILE"},
         {"merge", 0, 0, G_OPTION_ARG_NONE, &options.merge, "Read all the files as one capture, in time order", NULL},
+        {"interface", 'i', 0, G_OPTION_ARG_FILENAME, &options.live.interface,
+         "Judge live traffic on IFACE, until Ctrl-C", "IFACE"},
+        {"duration", 0, 0, G_OPTION_ARG_FILENAME, &options.live.duration, "With -i, stop after this long", "SECONDS"},
+        {"write", 0, 0, G_OPTION_ARG_FILENAME, &options.live.write, "With -i, keep the frames in this pcap file", "F"},
         {"jobs", 'j', 0, G_OPTION_ARG_INT, &options.jobs, "Judge this many captures at once", "N"},
         {0},
     };
@@ -163,6 +191,7 @@ int sp_check_command(int argc, char **argv)
             ? check(argv + 1, argc - 1, &options)
             : SP_EXIT_USAGE;
     sp_report_options_clear(&options.reports);
+    sp_live_clear(&options.live);
     g_strfreev(options.only);
     g_strfreev(options.skip);
     g_free(options.tls_keylog);

@@ -18,7 +18,7 @@ struct sp_progress {
 struct sp_progress *sp_progress_new(const struct sp_input *inputs, size_t count)
 {
     struct sp_progress *progress = g_new0(struct sp_progress, 1);
-    if (!isatty(STDERR_FILENO) || g_strcmp0(g_getenv("TERM"), "dumb") == 0 || g_getenv("CI"))
+    if (!isatty(STDERR_FILENO) || g_strcmp0(g_getenv("TERM"), "dumb") == 0 || g_getenv("CI") || (count && inputs->feed))
         return progress;
 
     void *shared =

@@ -177,7 +177,16 @@ bool sp_report_prepare(struct sp_report_options *options, char *const *inputs)
     return options->earlier != NULL;
 }
 
-static bool wants_colour(FILE *stream)
+FILE *sp_summary_stream(const struct sp_report_options *options)
+{
+    const struct reports reports = asked_for(options);
+    for (size_t i = 0; i < reports.count; i++)
+        if (is_standard_output(reports.each[i].path))
+            return stderr;
+    return stdout;
+}
+
+bool sp_wants_colour(FILE *stream)
 {
     const char *refusal = g_getenv("NO_COLOR");
     return isatty(fileno(stream)) && !(refusal && *refusal) && g_strcmp0(g_getenv("TERM"), "dumb") != 0;
@@ -233,9 +242,9 @@ int sp_report_run(struct sp_run *run, const struct sp_report_options *options)
         if (outcome->error)
             sp_complain("%s: %s", outcome->capture, outcome->error);
     }
-    FILE *summary = piped ? stderr : stdout;
+    FILE *summary = sp_summary_stream(options);
     if (digest->frames || digest->unreadable < run->outcomes->len || !run->outcomes->len)
-        sp_write_text(summary, digest, wants_colour(summary));
+        sp_write_text(summary, digest, sp_wants_colour(summary));
     sp_digest_free(digest);
     return status;
 }

@@ -2,6 +2,8 @@
 #ifndef RUNNER_CLI_REPORTING_H
 #define RUNNER_CLI_REPORTING_H
 
+#include <stdio.h>
+
 #include "runner/results/results.h"
 
 /* Start it as {0}. */
@@ -36,5 +38,9 @@ bool sp_report_spares(const struct sp_report_options *options, const char *input
 int sp_report_run(struct sp_run *run, const struct sp_report_options *options);
 
 void sp_report_options_clear(struct sp_report_options *options);
+
+/* Standard output, unless a report goes there. */
+FILE *sp_summary_stream(const struct sp_report_options *options);
+bool sp_wants_colour(FILE *stream);
 
 #endif

@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "runner/capture/sha256.h"
+#include "runner/cli/cli.h"
 #include "runner/cli/progress.h"
 #include "runner/evidence/evidence.h"
 #include "runner/results/json.h"
@@ -74,7 +75,7 @@ static _Noreturn void work(const struct crew *crew, const struct worker *worker)
     struct sp_outcome *outcome = crew->evidence ? sp_judge_with_evidence(&input, crew->judging, crew->evidence)
                                                 : sp_judge(&input, crew->judging);
     allow_processor_time(0);
-    if (crew->judging->profile && !interrupted)
+    if (crew->judging->profile && (!interrupted || input.feed))
         sp_record_sha256(&input, outcome);
 
     FILE *answer = fdopen(worker->answer, "w");
@@ -183,10 +184,12 @@ void sp_judge_all(const struct sp_input *inputs, size_t count, const struct sp_j
                         .size = jobs};
     /* A second Ctrl-C ends the program at once. */
     handle_interruptions(note_interruption, (int)SA_RESETHAND);
+    if (count && inputs->feed)
+        sp_complain("listening; Ctrl-C ends the capture and reports");
     supervise(&crew, count);
     sp_progress_free(crew.progress);
 
-    run->interrupted = interrupted;
+    run->interrupted = interrupted && !(count && inputs->feed && crew.outcomes[0]);
     for (size_t i = 0; i < count && crew.outcomes[i]; i++)
         g_ptr_array_add(run->outcomes, crew.outcomes[i]);
     g_free(crew.outcomes);

@@ -11,7 +11,8 @@ enum {
 
 /*
  * Adds an outcome to the run for each input, in their order. On SIGINT or SIGTERM it keeps what has been judged, starts
- * no more, and marks the run as interrupted. `evidence` is a folder for excerpts, or NULL.
+ * no more, and marks the run as interrupted, unless that was the end of a feed. `evidence` is a folder for excerpts, or
+ * NULL.
  */
 void sp_judge_all(const struct sp_input *inputs, size_t count, const struct sp_judging *judging, unsigned jobs,
                   const char *evidence, struct sp_run *run);

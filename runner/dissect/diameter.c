@@ -231,9 +231,15 @@ static void close_capture(void *pointer, struct sp_outcome *outcome G_GNUC_UNUSE
     g_free(state);
 }
 
+static void tick(void *state, const struct sp_packet *moment)
+{
+    sp_exchanges_age(((struct state *)state)->exchanges, moment);
+}
+
 const struct sp_extractor sp_diameter_extractor = {
     .transports = SP_OVER_SCTP | SP_OVER_TCP | SP_OVER_EXPORT,
     .take = take,
     .open = open_capture,
     .close = close_capture,
+    .tick = tick,
 };

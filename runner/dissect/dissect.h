@@ -12,6 +12,8 @@ bool sp_wireshark_start(char **error);
 struct sp_dissection *sp_dissection_open(const struct sp_input *input, const struct sp_sink *sink);
 /* Asks each extractor in turn. False if none wanted the packet. */
 bool sp_dissection_offer(struct sp_dissection *dissection, struct sp_packet *packet);
+/* `moment` has only a time and the next frame's number. */
+void sp_dissection_tick(struct sp_dissection *dissection, struct sp_packet *moment);
 uint32_t sp_dissection_new_link(struct sp_dissection *dissection);
 void sp_dissection_close(struct sp_dissection *dissection, struct sp_outcome *outcome);
 

@@ -71,6 +71,14 @@ bool sp_dissection_offer(struct sp_dissection *dissection, struct sp_packet *pac
     return taken;
 }
 
+void sp_dissection_tick(struct sp_dissection *dissection, struct sp_packet *moment)
+{
+    moment->dissection = dissection;
+    for (size_t i = 0; sp_extractors[i]; i++)
+        if (sp_extractors[i]->tick)
+            sp_extractors[i]->tick(dissection->states[i], moment);
+}
+
 uint32_t sp_dissection_new_link(struct sp_dissection *dissection)
 {
     return ++dissection->links;

@@ -51,7 +51,7 @@ static struct entry *pop_older_than(GQueue *queue, int64_t time)
     return entry && entry->time < time ? g_queue_pop_head(queue) : NULL;
 }
 
-static void age(struct sp_exchanges *exchanges, const struct sp_packet *packet)
+void sp_exchanges_age(struct sp_exchanges *exchanges, const struct sp_packet *packet)
 {
     for (struct entry *entry; (entry = pop_older_than(&exchanges->recent, packet->time - PATIENCE));) {
         const struct sp_exchange *exchange = &entry->exchange;
@@ -80,7 +80,7 @@ static struct entry *add(struct sp_exchanges *exchanges, const struct sp_packet 
 struct sp_exchange *sp_exchange_request(struct sp_exchanges *exchanges, const struct sp_packet *packet, uint64_t id,
                                         uint64_t digest, struct sp_message *message)
 {
-    age(exchanges, packet);
+    sp_exchanges_age(exchanges, packet);
     struct entry *entry = g_hash_table_lookup(exchanges->by_id, &id);
     if (entry && entry->exchange.request_frame && entry->digest == digest) {
         entry->sent_again |= !packet->duplicate;
@@ -108,7 +108,7 @@ const struct sp_exchange *sp_exchange_reply(struct sp_exchanges *exchanges, cons
 {
     struct entry *entry = g_hash_table_lookup(exchanges->by_id, &id);
     if (!entry) {
-        age(exchanges, packet);
+        sp_exchanges_age(exchanges, packet);
         if (suspects)
             sp_report_loss(packet, (struct sp_loss){suspects, exchanges->quiet_frame, packet->frame});
         entry = add(exchanges, packet, id);

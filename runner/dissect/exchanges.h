@@ -29,6 +29,8 @@ const struct sp_exchange *sp_exchange_reply(struct sp_exchanges *exchanges, cons
                                             uint32_t suspects, struct sp_message *message);
 /* After a request's delivery, which has shown its interface and roles. */
 void sp_exchange_delivered(struct sp_exchange *exchange, const struct sp_message *request);
+/* Reports a loss for each request that has gone unanswered for too long by this packet's time. */
+void sp_exchanges_age(struct sp_exchanges *exchanges, const struct sp_packet *packet);
 
 /* Folds octets into an id or a digest. Start from 0. */
 uint64_t sp_fold(uint64_t sum, const void *data, size_t length);

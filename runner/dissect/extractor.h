@@ -50,6 +50,8 @@ struct sp_extractor {
     /* State for one capture. `close` may add notes to the outcome. */
     void *(*open)(const struct sp_input *input);
     void (*close)(void *state, struct sp_outcome *outcome);
+    /* Live traffic only: time has passed, which may show a loss. `moment` is a packet with no contents. */
+    void (*tick)(void *state, const struct sp_packet *moment);
     /*
      * What libwireshark remembers of earlier packets is dropped now and then, to bound memory. True puts that off, as
      * an open HTTP/2 connection or a half-reassembled PDU must.

@@ -121,9 +121,15 @@ static void close_capture(void *state, struct sp_outcome *outcome G_GNUC_UNUSED)
     sp_exchanges_free(state);
 }
 
+static void tick(void *state, const struct sp_packet *moment)
+{
+    sp_exchanges_age(state, moment);
+}
+
 const struct sp_extractor sp_gtpv2_extractor = {
     .transports = SP_OVER_UDP | SP_OVER_EXPORT,
     .take = take,
     .open = open_capture,
     .close = close_capture,
+    .tick = tick,
 };

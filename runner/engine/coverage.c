@@ -20,6 +20,14 @@ bool sp_heard_since(const struct sp_coverage *coverage, uint32_t interfaces, int
     return false;
 }
 
+int64_t sp_all_heard_at(const struct sp_coverage *coverage)
+{
+    int64_t time = INT64_MAX;
+    for (uint32_t left = coverage->interfaces; left; left &= left - 1)
+        time = MIN(time, coverage->heard[__builtin_ctz(left)]);
+    return time;
+}
+
 struct sp_loss sp_record_loss(struct sp_coverage *coverage, struct sp_loss loss)
 {
     for (uint32_t left = with_nas(loss.interfaces); left; left &= left - 1) {

@@ -18,6 +18,8 @@ struct sp_coverage {
 
 void sp_hear(struct sp_coverage *coverage, uint32_t interfaces, int64_t time);
 bool sp_heard_since(const struct sp_coverage *coverage, uint32_t interfaces, int64_t time);
+/* The latest time since which every interface of the capture has been heard. */
+int64_t sp_all_heard_at(const struct sp_coverage *coverage);
 
 /* Returns the loss, widened to the NAS that its interfaces carry. */
 struct sp_loss sp_record_loss(struct sp_coverage *coverage, struct sp_loss loss);

@@ -21,6 +21,7 @@ struct sp_docket {
     GHashTable *triggers; /* event -> GArray of indexes into judging->checks */
     GQueue files;         /* those with waiting cases */
     int64_t next_sweep;
+    int64_t next_tick;
     uint64_t deliveries;
     uint64_t *absorbed_in; /* by check: the delivery that a waiting case last absorbed */
 };
@@ -211,6 +212,14 @@ void sp_docket_deliver_damaged(struct sp_docket *docket, const struct sp_network
     start_cases(docket, network, ue, message, SP_ON_DAMAGED);
 }
 
+static void sweep(struct sp_docket *docket, int64_t time)
+{
+    for (GList *link = docket->files.head, *next; link; link = next) {
+        next = link->next;
+        visit(docket, link->data, NULL, time);
+    }
+}
+
 void sp_docket_expire(struct sp_docket *docket, struct sp_subscriber *ue)
 {
     const int64_t now = docket->coverage->now;
@@ -219,10 +228,16 @@ void sp_docket_expire(struct sp_docket *docket, struct sp_subscriber *ue)
     if (now < docket->next_sweep)
         return;
     docket->next_sweep = now + GRACE;
-    for (GList *link = docket->files.head, *next; link; link = next) {
-        next = link->next;
-        visit(docket, link->data, NULL, now - GRACE);
-    }
+    sweep(docket, now - GRACE);
+}
+
+void sp_docket_tick(struct sp_docket *docket)
+{
+    const int64_t now = docket->coverage->now;
+    if (now < docket->next_tick)
+        return;
+    docket->next_tick = now + SP_SECOND;
+    sweep(docket, MAX(now - GRACE, MIN(now, sp_all_heard_at(docket->coverage))));
 }
 
 static void joined(void *context, struct sp_subscriber *remaining, struct sp_subscriber *gone)

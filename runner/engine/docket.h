@@ -20,5 +20,7 @@ void sp_docket_deliver_damaged(struct sp_docket *docket, const struct sp_network
                                const struct sp_message *message);
 /* Ends the waits that have run out: this subscriber's, and now and then everyone's. */
 void sp_docket_expire(struct sp_docket *docket, struct sp_subscriber *ue);
+/* Live traffic: ends each wait as soon as no further heartbeat could change its outcome. */
+void sp_docket_tick(struct sp_docket *docket);
 
 #endif

@@ -13,6 +13,7 @@ enum {
 
 struct engine {
     const struct sp_judging *judging;
+    const struct sp_feed *feed;
     struct sp_outcome *outcome;
     struct sp_coverage coverage;
     struct sp_ledger *ledger;
@@ -28,6 +29,9 @@ struct engine {
 static void take_loss(void *context, struct sp_loss loss)
 {
     struct engine *engine = context;
+    /* A wait that ends from now on spans the gap, even if no message follows it. */
+    if (loss.before != UINT32_MAX && !engine->refused)
+        engine->coverage.frame = MAX(engine->coverage.frame, loss.before);
     sp_ledger_reconsider(engine->ledger, sp_record_loss(&engine->coverage, loss));
 }
 
@@ -36,6 +40,14 @@ static void take_alive(void *context, uint32_t interfaces, int64_t time)
     struct engine *engine = context;
     engine->coverage.now = MAX(engine->coverage.now, time);
     sp_hear(&engine->coverage, interfaces, time);
+}
+
+static void take_tick(void *context, int64_t time)
+{
+    struct engine *engine = context;
+    engine->coverage.now = MAX(engine->coverage.now, time);
+    sp_docket_tick(engine->docket);
+    sp_ledger_release(engine->ledger, time, engine->feed);
 }
 
 static void count(struct engine *engine, const struct sp_subscriber *ue, const struct sp_message *message)
@@ -140,14 +152,15 @@ static void summarise(const struct engine *engine)
 
 struct sp_outcome *sp_judge(const struct sp_input *input, const struct sp_judging *judging)
 {
-    struct engine engine = {.judging = judging, .outcome = sp_outcome_new(input->path)};
+    struct engine engine = {.judging = judging, .feed = input->feed, .outcome = sp_outcome_new(input->path)};
     engine.ledger = sp_ledger_new(judging, engine.outcome);
     engine.docket = sp_docket_new(judging, &engine.coverage, engine.ledger);
     engine.network = sp_network_new(sp_docket_listener(engine.docket));
     sp_keys_of(engine.network)->keyring = judging->keys;
     engine.opener = sp_opener_new(engine.network);
 
-    sp_capture_read(input, &(struct sp_sink){&engine, take_message, take_loss, take_alive}, engine.outcome);
+    const struct sp_sink sink = {&engine, take_message, take_loss, take_alive, take_tick, &engine.refused};
+    sp_capture_read(input, &sink, engine.outcome);
 
     engine.outcome->subscribers = sp_subscribers_seen(engine.network);
     sp_note_keys(sp_keys_of(engine.network), engine.outcome);

@@ -19,6 +19,12 @@ struct standing {
     uint32_t last;
 };
 
+/* So many results had been entered by this time. */
+struct mark {
+    int64_t time;
+    guint results;
+};
+
 struct sp_ledger {
     const struct sp_judging *judging;
     struct sp_outcome *outcome;
@@ -26,6 +32,8 @@ struct sp_ledger {
     bool has_stranger[SP_ROLE_COUNT]; /* a party has been seen in this role that is not the one under test */
     struct sp_excerpt_subject vouched;
     GArray *standing; /* in the order of `last` */
+    GQueue marks;     /* struct mark *, within the hold */
+    guint released;
 };
 
 struct sp_ledger *sp_ledger_new(const struct sp_judging *judging, struct sp_outcome *outcome)
@@ -217,6 +225,43 @@ void sp_ledger_reconsider(struct sp_ledger *ledger, struct sp_loss loss)
     }
 }
 
+static const char *imsi_of(const struct sp_result *result)
+{
+    return result->ue && g_str_has_prefix(result->ue, "imsi-") ? result->ue + strlen("imsi-") : NULL;
+}
+
+/* Under a profile, later traffic may yet show that a nameless party is not the device. */
+static bool is_surely_under_test(const struct sp_ledger *ledger, const struct sp_result *result)
+{
+    const struct sp_profile *profile = ledger->judging->profile;
+    const char *imsi = imsi_of(result);
+    return !profile || (result->under_test && (result->role == SP_UE ? imsi : result->address) &&
+                        sp_under_test(profile, result->role, NULL, imsi));
+}
+
+void sp_ledger_release(struct sp_ledger *ledger, int64_t time, const struct sp_feed *feed)
+{
+    const GPtrArray *results = ledger->outcome->results;
+    g_queue_push_tail(&ledger->marks, g_memdup2(&(struct mark){time, results->len}, sizeof(struct mark)));
+    guint due = ledger->released;
+    for (struct mark *mark; (mark = g_queue_peek_head(&ledger->marks)) &&
+                            (time - mark->time >= SP_HOLD_SECONDS * SP_SECOND || mark->results == due);) {
+        due = mark->results;
+        g_free(g_queue_pop_head(&ledger->marks));
+    }
+
+    guint settled = 0;
+    for (; ledger->released < due; ledger->released++) {
+        const struct sp_result *result = results->pdata[ledger->released];
+        settled += settled < ledger->standing->len &&
+                   g_array_index(ledger->standing, struct standing, settled).result == result;
+        if (result->verdict >= SP_WARN && is_surely_under_test(ledger, result))
+            feed->announce(feed->announce_context, ledger->outcome, result);
+    }
+    if (settled)
+        g_array_remove_range(ledger->standing, 0, settled);
+}
+
 static int by_frame_and_check(const void *a, const void *b)
 {
     const struct sp_result *x = *(const struct sp_result *const *)a;
@@ -241,7 +286,7 @@ static void attribute(struct sp_ledger *ledger, struct sp_result *result)
     while (!g_str_equal(ledger->judging->checks[check]->id, result->check))
         check++;
     uint64_t(*counts)[SP_VERDICT_COUNT] = ledger->counts[check].of[result->role];
-    const char *imsi = result->ue && g_str_has_prefix(result->ue, "imsi-") ? result->ue + strlen("imsi-") : NULL;
+    const char *imsi = imsi_of(result);
     if (!sp_under_test(ledger->judging->profile, result->role, NULL, imsi)) {
         counts[true][result->verdict]--;
         counts[false][result->verdict]++;
@@ -267,6 +312,7 @@ void sp_ledger_close(struct sp_ledger *ledger)
         }
     }
     g_ptr_array_sort(ledger->outcome->results, by_frame_and_check);
+    g_queue_clear_full(&ledger->marks, g_free);
     g_array_unref(ledger->standing);
     g_free(ledger->counts);
     g_free(ledger);

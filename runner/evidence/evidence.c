@@ -208,6 +208,7 @@ static bool gives_the_failure(const struct job *job, const struct choice *choice
     struct sp_input input = *job->input;
     input.path = path;
     input.merge = NULL;
+    input.feed = NULL;
     input.progress = NULL;
     struct sp_outcome *outcome = sp_judge(&input, job->judging);
     const uint32_t frame = judged_number(choice);
@@ -294,7 +295,10 @@ struct sp_outcome *sp_judge_with_evidence(const struct sp_input *input, const st
 {
     struct sp_input tapped = *input;
     struct sp_judging observed = *judging;
-    const struct job job = {input, judging, sp_spool_new(&tapped, &observed)};
+    /* Live traffic has no other end than to be stopped, and its evidence is still wanted. */
+    struct sp_input afterwards = *input;
+    afterwards.stop = input->feed ? NULL : input->stop;
+    const struct job job = {&afterwards, judging, sp_spool_new(&tapped, &observed)};
     struct sp_outcome *outcome = sp_judge(&tapped, &observed);
     write_all(&job, outcome, folder);
     sp_spool_free(job.spool);
