@@ -21,7 +21,11 @@ typedef gboolean wireshark_bool;
 static GArray *bindings;
 static GArray *failure_ids;
 
+#if SP_WIRESHARK_SINCE(4, 2)
+static const char *const preferences[] = {NULL}; /* geolocation goes off with name resolution */
+#else
 static const char *const preferences[] = {"ip.use_geoip:FALSE", "ipv6.use_geoip:FALSE", NULL};
+#endif
 
 /* The user's preferences, plugins and Lua scripts are found through these. */
 static const char *const personal_variables[] = {"HOME", "XDG_CONFIG_HOME", "WIRESHARK_CONFIG_DIR",

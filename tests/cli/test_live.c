@@ -6,6 +6,7 @@
 #include <netinet/in.h>
 #include <sched.h>
 #include <signal.h>
+#include <stdio.h>
 #include <sys/ioctl.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
@@ -42,13 +43,15 @@ static bool enter_namespace(void)
 
 static int set_up(void **state)
 {
-    attach = traffic_read(capture_of("attach.pcap", "include common/s1-setup.flow\ninclude common/epc-attach.flow\n"
-                                                    "change s5-request pco=(pdu-session-id=9 long-qos-rules long-qos-flows)\n"));
+    attach = traffic_read(capture_of("attach.pcap",
+                                     "include common/s1-setup.flow\ninclude common/epc-attach.flow\n"
+                                     "change s5-request pco=(pdu-session-id=9 long-qos-rules long-qos-flows)\n"));
     if (!enter_namespace())
         return 0;
     const int control = socket(AF_INET, SOCK_DGRAM, 0);
     const int probe = socket(AF_PACKET, SOCK_RAW, 0);
-    has_namespace = probe >= 0 && ioctl(control, SIOCSIFFLAGS, &(struct ifreq){.ifr_name = "lo", .ifr_flags = IFF_UP}) == 0;
+    has_namespace =
+        probe >= 0 && ioctl(control, SIOCSIFFLAGS, &(struct ifreq){.ifr_name = "lo", .ifr_flags = IFF_UP}) == 0;
     close(probe);
     close(control);
     return 0;
@@ -71,7 +74,8 @@ static void send_datagram(struct sockaddr_in from, struct sockaddr_in to, struct
 {
     const int sender = socket(AF_INET, SOCK_DGRAM, 0);
     assert_int_equal(bind(sender, (struct sockaddr *)&from, sizeof from), 0);
-    assert_int_equal(sendto(sender, payload.data, payload.length, 0, (struct sockaddr *)&to, sizeof to), payload.length);
+    assert_int_equal(sendto(sender, payload.data, payload.length, 0, (struct sockaddr *)&to, sizeof to),
+                     payload.length);
     close(sender);
 }
 
@@ -85,7 +89,8 @@ static void send_messages(unsigned first, unsigned end)
         if (ip.data[9] != IPPROTO_UDP || (from != GTP_C_PORT && to != GTP_C_PORT))
             continue;
         if (count >= first && count < end)
-            send_datagram(on_loopback(sp_be32(ip.data + 12), from), on_loopback(sp_be32(ip.data + 16), to), sp_after(ip, 28));
+            send_datagram(on_loopback(sp_be32(ip.data + 12), from), on_loopback(sp_be32(ip.data + 16), to),
+                          sp_after(ip, 28));
         count++;
     }
 }

@@ -40,7 +40,8 @@ static bool next(void *context, bool stopping, struct sp_arrival *arrival, struc
     if (!script->ended_at && result_of(outcome, script->check))
         script->ended_at = script->second;
     script->second++;
-    *arrival = (struct sp_arrival){.frame.time = frame_at(script->traffic, script->next - 1)->time + script->second * SP_SECOND,
+    *arrival = (struct sp_arrival){.frame.time =
+                                       frame_at(script->traffic, script->next - 1)->time + script->second * SP_SECOND,
                                    .quiet = true,
                                    .after_drop = script->second == script->drop_shows_at};
     return script->second <= script->silence;
@@ -60,8 +61,9 @@ static enum sp_verdict verdict_of(struct script *script, const char *flow)
     script->traffic = traffic_read(capture_of("feed.pcap", flow));
     g_autoptr(GPtrArray) checks = sp_catalogue();
     const struct sp_feed feed = {script, next, announce, script};
-    struct sp_outcome *outcome = sp_judge(&(struct sp_input){.path = "feed", .feed = &feed},
-                                          &(struct sp_judging){(const struct sp_check *const *)checks->pdata, checks->len});
+    struct sp_outcome *outcome =
+        sp_judge(&(struct sp_input){.path = "feed", .feed = &feed},
+                 &(struct sp_judging){(const struct sp_check *const *)checks->pdata, checks->len});
     const struct sp_result *result = result_of(outcome, script->check);
     assert_non_null(result);
     const enum sp_verdict verdict = result->verdict;
@@ -91,7 +93,7 @@ static void what_was_announced_stands(void **state)
 
 static void a_wait_ends_by_the_clock_and_a_dead_link_proves_nothing(void **state)
 {
-    struct script script = {"WAITER", .silence = 300};
+    struct script script = {"paging.page.answered", .silence = 300};
     assert_int_equal(verdict_of(&script, PAGED), SP_INCONCLUSIVE);
     assert_in_range(script.ended_at, 60, 180);
 }
