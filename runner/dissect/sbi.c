@@ -23,6 +23,7 @@ struct connection {
     struct service_traffic *traffic;
     struct direction directions[2];
     struct sp_dialogue dialogue;
+    struct sp_loss early_loss; /* from before it was known to carry a service */
     uint32_t link;
     uint32_t first_frame;
     int64_t last_time;
@@ -103,6 +104,11 @@ static void take_http(void *context, const struct sp_http_message *http)
     message.destination = opposite(direction)->source;
     message.link = connection->link;
     sp_dialogue_take(&connection->traffic->exchanges, &connection->dialogue, packet, &message, http);
+    if (connection->early_loss.before && connection->dialogue.serves) {
+        connection->early_loss.interfaces = sp_dialogue_interfaces(&connection->dialogue);
+        sp_report_loss(packet, connection->early_loss);
+        connection->early_loss = (struct sp_loss){0};
+    }
 }
 
 static void report_loss(void *context, uint32_t after, size_t length)
@@ -118,6 +124,9 @@ static void report_loss(void *context, uint32_t after, size_t length)
     if (connection->dialogue.serves || direction->http.version == SP_HTTP_2)
         sp_report_loss(packet,
                        (struct sp_loss){sp_dialogue_interfaces(&connection->dialogue), after, packet->frame + 1});
+    else
+        connection->early_loss = (struct sp_loss){
+            .after = connection->early_loss.before ? connection->early_loss.after : after, .before = packet->frame + 1};
 }
 
 static void read_plaintext(void *context, struct sp_octets octets)

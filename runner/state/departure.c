@@ -353,6 +353,14 @@ static void merge(void *part, void *older_part)
     }
     departure->update_frame = MAX(departure->update_frame, older->update_frame);
     departure->dual_attach_frame = MAX(departure->dual_attach_frame, older->dual_attach_frame);
+    departure->retrieved |= older->retrieved;
+    departure->asked_for |= older->asked_for;
+    departure->excluded |= older->excluded;
+    if (older->context_frame > departure->context_frame) {
+        departure->context_frame = older->context_frame;
+        departure->context_time = older->context_time;
+        departure->context_ebis = older->context_ebis;
+    }
     for (unsigned psi = 1; psi < SP_CONTEXT_IDS; psi++)
         if (!departure->sessions[psi])
             departure->sessions[psi] = g_steal_pointer(&older->sessions[psi]);

@@ -71,6 +71,12 @@ const struct sp_sm_context *sp_sm_context_for(const struct sp_subscriber *ue, co
     return found;
 }
 
+bool sp_sm_context_is_unnamed(const struct sp_sm_context *context)
+{
+    return context && context->state != SP_CONTEXT_INACTIVE && !context->uris[SP_CONTEXT_BY_NAME] &&
+           !context->uris[SP_CONTEXT_BY_ADDRESS];
+}
+
 enum sp_interworking sp_interworking_in(const json_t *body)
 {
     static const char *const names[] = {

@@ -93,6 +93,9 @@ const struct sp_sm_context *sp_sm_context_of(const struct sp_subscriber *ue, uns
 /* The one that a service message concerns, or NULL. A CreateSMContext request concerns none yet. */
 const struct sp_sm_context *sp_sm_context_for(const struct sp_subscriber *ue, const struct sp_message *message);
 
+/* Whether it lives under a reference that the capture has not shown, so that requests for it go unrecognised. */
+bool sp_sm_context_is_unnamed(const struct sp_sm_context *context);
+
 /* Of the body of a CreateSMContext or UpdateSMContext request. */
 enum sp_interworking sp_interworking_in(const json_t *body);
 /* An Snssai object (TS 29.571 5.4.4.2). */

@@ -267,6 +267,9 @@ static void judge_refusal(struct sp_case *c, const struct answer *answer, const 
                         session->psi);
         return;
     }
+    if (!sp_all_sessions_since(c->ue) && !(session->context && session->context->create_frame))
+        sp_inconclusive(c, "the anchor refuses session %u; its establishment would show whether it is for a LADN",
+                        session->psi);
     sp_cite(c, registration->frame);
     sp_breach(c, "\"Context not found\" for session %u, from the anchor that registered it", session->psi);
 }

@@ -209,8 +209,11 @@ static void judge_connections(struct sp_case *c, const struct sp_message *messag
             sp_breach(each, "two PDN connections have bearer %s", sp_ids_text(each, used & ebis_of(pdn)));
         used |= ebis_of(pdn);
         /* What an SMF gave on N11 has been judged there. */
-        if (!(sp_departure_of(c->ue)->retrieved >> psi & 1))
-            compare_with_session(each, pdn, psi);
+        if (sp_departure_of(c->ue)->retrieved >> psi & 1)
+            continue;
+        if (sp_sm_context_is_unnamed(sp_sm_context_of(c->ue, psi)))
+            sp_inconclusive(each, "the CreateSMContext of session %u would show what its SMF gave the AMF", psi);
+        compare_with_session(each, pdn, psi);
     }
 }
 

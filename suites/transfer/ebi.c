@@ -242,6 +242,16 @@ static uint16_t still_held(const struct sp_case *c)
     return rival && own && own->ebis ? rival->ebis & rivalry->contested : 0;
 }
 
+/* Ends the case if the AMF may have revoked the rival's EBIs unseen. */
+static void allow_for_unseen_revocation(struct sp_case *c)
+{
+    const uint8_t rival = ((const struct rivalry *)c->memo)->rival;
+    if (sp_sm_context_is_unnamed(sp_sm_context_of(c->ue, rival)))
+        sp_inconclusive(c, "the CreateSMContext of session %u would show whether a revocation concerns it", rival);
+    else if (!sp_outlasted(c, SP_N11))
+        sp_inconclusive(c, "the capture ends before the AMF could revoke the EBIs of session %u", rival);
+}
+
 static void follow_rivalry(struct sp_case *c, const struct sp_message *message)
 {
     const struct rivalry *rivalry = c->memo;
@@ -270,8 +280,8 @@ static void judge_unique(struct sp_case *c, const struct sp_message *response)
 
 static void expire_unique(struct sp_case *c)
 {
-    if (still_held(c) && !sp_outlasted(c, SP_N11))
-        sp_inconclusive(c, "the capture ends before the AMF could revoke the EBI from the other session");
+    if (still_held(c))
+        allow_for_unseen_revocation(c);
     sp_require(c, !still_held(c), "EBI %s assigned while session %u keeps it", sp_ids_text(c, still_held(c)),
                ((struct rivalry *)c->memo)->rival);
 }
@@ -325,11 +335,10 @@ static void expire_one_anchor(struct sp_case *c)
                         "sessions %u and %u to one DNN have EBIs; N10, the NRF or a profile's nodes would show whether "
                         "their SMFs are one",
                         rivalry->rival, rivalry->psi);
-    else if (!sp_outlasted(c, SP_N11))
-        sp_inconclusive(c, "the capture ends before the AMF could revoke the EBIs of session %u", rivalry->rival);
     else
-        sp_breach(c, "session %u gets EBIs, and session %u to the same DNN on another SMF keeps its own", rivalry->psi,
-                  rivalry->rival);
+        allow_for_unseen_revocation(c);
+    sp_breach(c, "session %u gets EBIs, and session %u to the same DNN on another SMF keeps its own", rivalry->psi,
+              rivalry->rival);
 }
 
 const struct sp_check sp_ebi_one_anchor = {
