@@ -349,6 +349,8 @@ void sp_dialogue_take(struct sp_exchanges *exchanges, struct sp_dialogue *dialog
         deliver(dialogue, packet, &leg->sbi, message);
         if (!response)
             account_for_hidden_path(exchanges, dialogue, packet, message);
+        else if (!request && message->interface) /* whom it concerns is unknown */
+            sp_report_loss(packet, (struct sp_loss){message->interface, message->frame - 1, message->frame + 1});
     }
 
     leg->sbi.parts = NULL;

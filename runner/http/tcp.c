@@ -78,12 +78,25 @@ bool sp_tcp_is_foreign(const struct sp_tcp_stream *stream, const struct sp_packe
     return stream->started && segment->payload.length && (offset > FOREIGN_DISTANCE || offset < -FOREIGN_DISTANCE);
 }
 
+/* Until a direction has shown data, only the peer's acknowledgements say where it stands. */
+static void pass_unseen(struct sp_tcp_stream *stream, uint32_t to, uint32_t frame, const struct sp_tcp_reader *reader)
+{
+    const int32_t length = distance(stream->acknowledged, to);
+    if (stream->acknowledged && length > 1 && length < FOREIGN_DISTANCE)
+        reader->lost(reader->context, stream->last_frame, (size_t)length);
+    stream->acknowledged = to;
+    stream->last_frame = frame;
+}
+
 void sp_tcp_segment(struct sp_tcp_stream *stream, const struct sp_packet *segment, const struct sp_tcp_reader *reader)
 {
     const struct segment view = {segment->sequence, segment->frame, segment->time, segment->missing, segment->payload};
     if (view.octets.length || view.missing) {
-        if (!stream->started)
-            *stream = (struct sp_tcp_stream){true, view.sequence, view.sequence, view.frame, NULL};
+        if (!stream->started) {
+            pass_unseen(stream, view.sequence, view.frame, reader);
+            stream->started = true;
+            stream->next = stream->acknowledged = view.sequence;
+        }
         if (distance(stream->next, view.sequence) <= 0) {
             read_segment(stream, &view, reader);
         } else {
@@ -102,6 +115,8 @@ void sp_tcp_acknowledge(struct sp_tcp_stream *stream, const struct sp_packet *se
                         const struct sp_tcp_reader *reader)
 {
     const int32_t beyond = distance(stream->acknowledged, segment->acknowledgement);
+    if (!stream->started && (segment->flags & SP_TCP_ACK))
+        pass_unseen(stream, segment->acknowledgement, segment->frame, reader);
     /* A FIN counts as one octet. */
     if (stream->started && (segment->flags & SP_TCP_ACK) && beyond > 1 && beyond < FOREIGN_DISTANCE) {
         stream->acknowledged = segment->acknowledgement;

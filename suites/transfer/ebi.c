@@ -81,6 +81,10 @@ static const char *bar_in_nas(struct sp_case *c, const struct sp_message *messag
     if (session->context && session->context->interworking == SP_INTERWORKING_WITH_N26) {
         sp_cite(c, session->context->interworking_frame);
         sp_blame(c, SP_AMF);
+    } else if (sp_mapped_ebis_in(message->nas, SP_BEARER_CREATE) && sp_captured(c, SP_N11) &&
+               !(session->context && session->context->create_frame)) {
+        sp_inconclusive(c, "session %u is mapped without N26; its CreateSMContext would show what the SMF was told",
+                        session->psi);
     }
     return "is in a network that told the UE that it has no N26";
 }

@@ -59,10 +59,10 @@ static bool can_move(const struct sp_case *c, const struct sp_known_session *ses
            (session->ssc_mode <= 1 || sp_declares(c->profile, SP_MOVING_SSC_MODES));
 }
 
-/* Some session among `chosen` must be as good as every one of the DNN that is not. */
-static void require_best(struct sp_case *c, const char *dnn, uint16_t chosen)
+/* Some session among `chosen` must be as good as every candidate that is not. */
+static void require_best(struct sp_case *c, uint16_t candidates, uint16_t chosen)
 {
-    const uint16_t others = sp_sessions_to(c->ue, dnn) & (uint16_t)~chosen;
+    const uint16_t others = candidates & (uint16_t)~chosen;
     struct sp_known_session best = sp_known_session(c->ue, (unsigned)__builtin_ctz(chosen));
     for (uint8_t psi = 1; chosen >> psi; psi++) {
         const struct sp_known_session session = sp_known_session(c->ue, psi);
@@ -88,17 +88,21 @@ static void judge_hss(struct sp_case *c, const struct sp_message *answer)
 {
     const struct sp_subscription_data *data = &answer->diameter->subscription;
     for (size_t i = 0; i < data->apn_count; i++) {
+        unsigned registered = 0;
         unsigned chosen = 0;
-        for (const struct sp_anchor_registration *smf = sp_udm_of(c->ue)->smfs; smf; smf = smf->next)
-            if (smf->pgw_fqdn && sp_same_node_name(smf->pgw_fqdn, data->apns[i].anchor_name) &&
-                smf->psi < SP_CONTEXT_IDS)
-                chosen |= 1U << smf->psi;
-        chosen &= sp_sessions_to(c->ue, data->apns[i].apn);
+        for (const struct sp_anchor_registration *smf = sp_udm_of(c->ue)->smfs; smf; smf = smf->next) {
+            if (!smf->pgw_fqdn || smf->psi >= SP_CONTEXT_IDS)
+                continue;
+            registered |= 1U << smf->psi;
+            chosen |= (unsigned)sp_same_node_name(smf->pgw_fqdn, data->apns[i].anchor_name) << smf->psi;
+        }
+        registered &= sp_sessions_to(c->ue, data->apns[i].apn);
+        chosen &= registered;
         if (!chosen)
             continue;
         struct sp_case *each = sp_another_case(c);
         sp_blame(each, SP_HSS);
-        require_best(each, data->apns[i].apn, (uint16_t)chosen);
+        require_best(each, (uint16_t)registered, (uint16_t)chosen);
     }
 }
 
@@ -111,7 +115,7 @@ static void judge_amf(struct sp_case *c, const struct sp_message *message)
         struct sp_case *each = sp_another_case(c);
         left &= (uint16_t)~chosen;
         if (chosen && sp_take_context(each, message))
-            require_best(each, gtp->pdns[i].apn, chosen);
+            require_best(each, sp_sessions_to(c->ue, gtp->pdns[i].apn), chosen);
     }
 }
 
@@ -121,7 +125,7 @@ static void judge_ue(struct sp_case *c, const struct sp_message *message)
     if (!sp_take_handover_request(c, message, &request) || !(sp_sessions_to(c->ue, request.apn) >> request.psi & 1))
         return;
     sp_blame(c, SP_UE);
-    require_best(c, request.apn, (uint16_t)(1U << request.psi));
+    require_best(c, sp_sessions_to(c->ue, request.apn), (uint16_t)(1U << request.psi));
 }
 
 static void judge_choice(struct sp_case *c, const struct sp_message *message)
