@@ -19,7 +19,7 @@ struct sp_tcp_reader {
 struct sp_tcp_stream {
     bool started;
     uint32_t next;         /* the sequence number of the first octet not yet read */
-    uint32_t acknowledged; /* by the peer; never behind `next` */
+    uint32_t acknowledged; /* by the peer; once started, never behind `next` */
     uint32_t last_frame;   /* that brought data */
     GSList *early;         /* segments beyond a hole, in order */
 };

@@ -187,7 +187,7 @@ const struct sp_check sp_ebi_as_assigned = {
     .judge = judge_as_assigned,
 };
 
-static void compare_flows(struct sp_case *c, const struct sp_nas *nas, const struct sp_ap_item *item)
+static void compare_flows(struct sp_case *c, const struct sp_nas *nas, const struct sp_ap_item *item, bool surely_gnb)
 {
     const uint16_t created = sp_mapped_ebis_in(nas, SP_BEARER_CREATE);
     bool compared = false;
@@ -197,7 +197,9 @@ static void compare_flows(struct sp_case *c, const struct sp_nas *nas, const str
         if (flow->listing == SP_TO_RELEASE || !(created >> ebi & 1))
             continue;
         compared = true;
-        if (flow->ebi != ebi)
+        if (!flow->ebi && !surely_gnb)
+            sp_inconclusive(c, "QFI %u has no E-RAB ID; NG Setup would show whether the node is a gNB", flow->qfi);
+        else if (flow->ebi != ebi)
             sp_breach(c, "QFI %u of session %u has EBI %u for the UE, and E-RAB ID %s for the RAN", flow->qfi,
                       nas->plain.psi, ebi, sp_ids_text(c, (uint16_t)(1U << (flow->ebi & 15) & ~1U)));
     }
@@ -212,7 +214,7 @@ static void judge_ran(struct sp_case *c, const struct sp_message *message)
         if (!item)
             item = sp_ap_item(message->ap, SP_TO_MODIFY, nas->plain.psi);
         if (item && sp_nas_protocol(nas->plain.type) == SP_5GSM && nas->direction == SP_DOWNLINK)
-            compare_flows(sp_another_case(c), nas, item);
+            compare_flows(sp_another_case(c), nas, item, !message->access_guessed);
     }
 }
 
