@@ -244,7 +244,7 @@ static void take_ap(struct sp_subscriber *ue, const struct sp_message *message)
     struct sp_air *air = sp_part_for_writing(ue, SP_PART_AIR);
     air->on_core = true;
     if (effect == SP_AP_HANDOVER_REQUEST)
-        air->arriving_from_eps = from_eps;
+        air->arrival_frame = from_eps ? message->frame : 0;
     if (voice)
         air->voice_flow = (struct sp_voice_flow){message->frame, item->id, voice->qfi};
     else if (message->access == SP_ACCESS_3GPP &&

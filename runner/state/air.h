@@ -63,7 +63,7 @@ struct sp_air {
     struct sp_said redirection_for_voice; /* the AMF's, on the current connection */
     struct sp_voice_flow voice_flow;
     struct sp_fallback fallback;
-    bool arriving_from_eps; /* the last HANDOVER REQUEST on N2 was for that */
+    uint32_t arrival_frame; /* of the last HANDOVER REQUEST, if that was from EPS to 5GS; or 0 */
 };
 
 extern const struct sp_part sp_air_part;

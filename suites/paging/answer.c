@@ -9,6 +9,7 @@ struct summons {
     bool from_core;
     bool non_3gpp;       /* every page so far was for that access */
     bool ignorable;      /* one named an identity that the UE may not hold */
+    bool elsewhere; /* the UE was connected over non-3GPP access at one */
     bool heard;          /* the UE's own log has one */
     bool heard_again;    /* and another, too late to have crossed an answer */
     bool core_persisted; /* the core paged again after that, or after the UE's answer */
@@ -36,6 +37,7 @@ static void take_page(struct sp_case *c, struct summons *summons, const struct s
     summons->ignorable |=
         by_s_tmsi && (!current->acknowledged_frame || s_tmsi != sp_s_tmsi_of(current->guti, summons->system));
     summons->non_3gpp &= record ? record->non_3gpp : message->ap->paging.non_3gpp;
+    summons->elsewhere |= sp_connection_of(c->ue, SP_5GS, SP_ACCESS_NON_3GPP) != NULL;
     sp_cite(c, message->frame);
     if (!record) {
         summons->from_core = true;
@@ -111,7 +113,7 @@ static void expire_answer(struct sp_case *c)
     const char *excuse = excuse_for(c, summons);
     if (summons->tried) {
         judge_lost_answer(c, summons);
-    } else if (summons->non_3gpp && sp_connection_of(c->ue, SP_5GS, SP_ACCESS_NON_3GPP)) {
+    } else if (summons->non_3gpp && summons->elsewhere) {
         sp_pass(c); /* TS 24.501 5.6.2.2.3 */
     } else if (excuse) {
         sp_inconclusive(c, "no answer, but %s", excuse);

@@ -11,18 +11,42 @@ static uint64_t flows_of(const struct sp_ap_item *item)
     return qfis;
 }
 
-static void judge_handover_command(struct sp_case *c, const struct sp_message *acknowledge)
+struct admission {
+    struct sp_sdap sdap;
+    uint16_t sessions;
+    uint64_t qfis[SP_SDAP_SESSIONS];
+};
+
+static void await_handover_command(struct sp_case *c, const struct sp_message *message)
 {
-    const struct sp_ap *ap = acknowledge->ap;
-    const struct sp_sdap *sdap = ap->sdap;
-    const uint16_t admitted = sp_ap_ids(ap, SP_SUCCEEDED);
-    /* Within NR a target may send only what differs from the source's configuration. */
-    if (!admitted || !sp_air_of(c->ue)->arriving_from_eps)
+    const struct sp_ap *ap = message->ap;
+    const struct sp_air *air = sp_air_of(c->ue);
+    if (ap->system == SP_EPS) {
+        if (ap->sdap && !air->arrival_frame)
+            sp_inconclusive(c, "N2 to the target gNB would show which sessions and flows it admitted");
         return;
-    if (!sdap) {
+    }
+    struct admission admission = {.sessions = sp_ap_ids(ap, SP_SUCCEEDED)};
+    /* Within NR a target may send only what differs from the source's configuration. */
+    if (!admission.sessions || !air->arrival_frame)
+        return;
+    sp_cite(c, air->arrival_frame);
+    if (!ap->sdap) {
         sp_inconclusive(c, "the container holds no NR reconfiguration with an SDAP configuration that can be read");
         return;
     }
+    admission.sdap = *ap->sdap;
+    for (uint8_t psi = 1; psi < SP_SDAP_SESSIONS; psi++)
+        if (admission.sessions >> psi & 1)
+            admission.qfis[psi] = flows_of(sp_ap_item(ap, SP_SUCCEEDED, psi));
+    sp_await(c, SP_SECOND, &admission, sizeof admission);
+}
+
+static void judge_handover_command(struct sp_case *c)
+{
+    const struct admission *admission = c->memo;
+    const struct sp_sdap *sdap = &admission->sdap;
+    const uint16_t admitted = admission->sessions;
     if (sdap->stray_session)
         sp_breach(c, "a bearer for PDU session %u, which cannot exist", sdap->stray_session - 1U);
     else if (sdap->sessions & ~admitted)
@@ -31,18 +55,25 @@ static void judge_handover_command(struct sp_case *c, const struct sp_message *a
     else if (admitted & ~sdap->sessions)
         sp_breach(c, "no bearer for PDU session %s", sp_ids_text(c, admitted & (uint16_t)~sdap->sessions));
 
-    for (uint8_t psi = 1; psi < SP_SDAP_SESSIONS; psi++) {
-        const struct sp_ap_item *item = sp_ap_item(ap, SP_SUCCEEDED, psi);
-        const uint64_t flows = item ? flows_of(item) : 0;
-        if (flows && (sdap->qfis[psi] & ~flows))
-            sp_breach(c, "QFI %d in PDU session %u, which was not admitted", __builtin_ctzll(sdap->qfis[psi] & ~flows),
-                      psi);
-        /* Only uplink flows are listed, and the default bearer takes those that are not. */
-        if ((flows & ~sdap->qfis[psi]) && !(sdap->with_default >> psi & 1))
-            sp_warn(c, "QFI %d of PDU session %u has no bearer for its uplink",
-                    __builtin_ctzll(flows & ~sdap->qfis[psi]), psi);
+    for (unsigned psi = 1; psi < SP_SDAP_SESSIONS; psi++) {
+        const uint64_t strays = admission->qfis[psi] ? sdap->qfis[psi] & ~admission->qfis[psi] : 0;
+        if (strays)
+            sp_breach(c, "QFI %d in PDU session %u, which was not admitted", __builtin_ctzll(strays), psi);
+    }
+    /* Only uplink flows are listed, and the default bearer takes those that are not. */
+    for (unsigned psi = 1; psi < SP_SDAP_SESSIONS; psi++) {
+        const uint64_t unmapped = admission->qfis[psi] & ~sdap->qfis[psi];
+        if (unmapped && !(sdap->with_default >> psi & 1))
+            sp_warn(c, "QFI %d of PDU session %u has no bearer for its uplink", __builtin_ctzll(unmapped), psi);
     }
     sp_pass(c);
+}
+
+/* The verdict waits only to cite the frames that carry the command on to the UE. */
+static void follow_handover_command(struct sp_case *c, const struct sp_message *message)
+{
+    if (message->event == SP_ON_S1AP(SP_S1AP_HANDOVER_COMMAND) || sp_is_rrc(message, SP_RRC_MOBILITY_COMMAND))
+        sp_cite(c, message->frame);
 }
 
 const struct sp_check sp_air_handover_command = {
@@ -57,8 +88,10 @@ const struct sp_check sp_air_handover_command = {
                "An admitted flow that is neither listed nor covered by a default bearer warns.",
     .exercise = "a handover from EPS to 5GS",
     .needs = {SP_N2},
-    .on = {SP_ON_NGAP(SP_NGAP_HANDOVER_REQUEST_ACKNOWLEDGE)},
-    .judge = judge_handover_command,
+    .on = {SP_ON_NGAP(SP_NGAP_HANDOVER_REQUEST_ACKNOWLEDGE), SP_ON_S1AP(SP_S1AP_HANDOVER_COMMAND)},
+    .judge = await_handover_command,
+    .follow = follow_handover_command,
+    .expire = judge_handover_command,
 };
 
 static void await_command(struct sp_case *c, const struct sp_message *command)

@@ -14,6 +14,8 @@ struct denial {
     struct sp_path path;
     const char *excuse; /* why it may stay, if that is certain */
     const char *doubt;  /* why it might */
+    const char *busy;   /* why it has had to wait, if it has */
+    int64_t free_since; /* the last time at which it had to, or that of the accept */
     bool connected;     /* it still has the connection of the accept */
     bool left;          /* it has been seen on another RAT */
     bool deregistered;
@@ -50,7 +52,7 @@ static struct denial denial_of(const struct sp_case *c, const struct sp_message 
     const struct sp_mobility *mobility = sp_mobility_of(c->ue, SP_5GS);
     const int result = MAX(sp_nas_octet(accept->nas, SP_IE_5GS_REGISTRATION_RESULT), 0);
     const bool on_both = (result & 7) == BOTH_ACCESSES || mobility->on[SP_ACCESS_NON_3GPP].state == SP_REGISTERED;
-    struct denial denial = {.path = sp_path_of(accept), .connected = true, .excuse = persistence(c)};
+    struct denial denial = {.path = sp_path_of(accept), .connected = true, .busy = persistence(c), .free_since = accept->time};
     struct sp_guti guti = mobility->current.guti;
     sp_assigned_guti(accept->nas, &guti);
     denial.plmn = guti.plmn;
@@ -104,14 +106,17 @@ static bool still_denied(struct sp_case *c, const struct sp_message *message)
         sp_pass(c);
         return false;
     }
-    if (!denial->excuse && denial->connected)
-        denial->excuse = persistence(c);
+    if (denial->connected && persistence(c)) {
+        denial->busy = persistence(c);
+        denial->free_since = message->time;
+        sp_await(c, WATCHED * sp_voice_wait(c), NULL, 0);
+    }
     return true;
 }
 
 static bool is_late(const struct sp_case *c, const struct sp_message *message)
 {
-    return message->time - c->time > sp_voice_wait(c);
+    return message->time - ((const struct denial *)c->memo)->free_since > sp_voice_wait(c);
 }
 
 static bool is_elsewhere(const struct sp_message *message)
@@ -163,8 +168,11 @@ static void follow_connection(struct sp_case *c, const struct sp_message *messag
 
 static void expire_connection(struct sp_case *c)
 {
-    if (((const struct denial *)c->memo)->excuse)
+    const struct denial *denial = c->memo;
+    if (denial->excuse)
         sp_pass(c);
+    else if (persistence(c))
+        sp_pass_noting(c, "The network denied IMS voice, and this voice-centric UE rightly waits: %s.", persistence(c));
     sp_inconclusive(c, "the capture shows neither the end of the connection nor its use after the time allowed");
 }
 
@@ -210,6 +218,8 @@ static void judge_arrival(struct sp_case *c, const struct sp_message *request)
                           "make the phone data centric.");
     else if (denial->excuse)
         sp_pass(c);
+    else if (denial->busy)
+        sp_inconclusive(c, "N1 mode is still on, but the UE may still have to wait: %s", denial->busy);
     else if (sp_n1_mode_in(request->nas) == SP_NOT_SAID)
         sp_inconclusive(c, "%s without the UE network capability", sp_nas_name(request->nas));
     else if (denial->doubt && !proved_single)
@@ -291,7 +301,7 @@ static void expire_departure(struct sp_case *c)
     const struct denial *denial = c->memo;
     if (!denial)
         sp_ciphered(c, "the REGISTRATION ACCEPT, which says whether IMS voice is supported,");
-    else if (denial->excuse)
+    else if (denial->excuse || persistence(c))
         sp_dismiss(c);
     sp_inconclusive(c, "the network did not offer IMS voice to a voice-centric phone, which must then leave 5G; S1 or "
                        "the phone's own log would show where it went");

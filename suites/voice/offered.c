@@ -35,8 +35,8 @@ static void follow_stay(struct sp_case *c, const struct sp_message *message)
         sp_cite(c, sp_ims_of(c->ue)->registered_frame);
         if (sp_ims_of(c->ue)->registered_frame)
             sp_breach(c, "it disables N1 mode, although it was offered IMS voice and is registered in the IMS");
-        sp_pass_noting(c, "The phone left 5G for LTE although the network offered IMS voice. A voice-centric phone "
-                          "must if it does not get registered in the IMS in time: look at its IMS session and P-CSCF.");
+        sp_inconclusive(c, "the phone left 5G although the network offered IMS voice, as it must if it does not get "
+                           "registered in the IMS in time; its IMS session and SIP would show whether it did");
     } else if (sp_is_eps_request(message) || sp_is_nas(message, SP_5GMM_REGISTRATION_ACCEPT)) {
         sp_pass(c);
     } else if (sp_is_5gs_request(message) || sp_is_nas(message, SP_5GSM_PDU_SESSION_ESTABLISHMENT_REQUEST)) {
