@@ -33,8 +33,8 @@ static bool is_flawless_with(const struct reading *reading, uint8_t algorithm)
 static bool guess_cipher(const struct reading *reading)
 {
     struct sp_context *context = reading->key->context;
-    for (uint8_t i = 0; i < SP_ALGORITHM_COUNT; i++) {
-        const uint8_t algorithm = (context->ciphering + i) % SP_ALGORITHM_COUNT;
+    for (unsigned i = 0; i < SP_ALGORITHM_COUNT; i++) {
+        const uint8_t algorithm = (uint8_t)((context->ciphering + i) % SP_ALGORITHM_COUNT);
         if (is_flawless_with(reading, algorithm)) {
             context->ciphering = algorithm;
             context->cipher_guessed = false;

@@ -95,8 +95,8 @@ static bool verifies_with_other_bearer(struct attempt *attempt, const struct sp_
     if (context->system != SP_5GS || context->verified_frame[attempt->access])
         return false;
     struct sp_context other = *context;
-    for (uint8_t offset = 1; offset < BEARERS; offset++) {
-        other.bearer_offset[attempt->access] = offset;
+    for (unsigned offset = 1; offset < BEARERS; offset++) {
+        other.bearer_offset[attempt->access] = (uint8_t)offset;
         if (verifies_as_estimated(attempt, &other))
             return true;
     }
@@ -157,8 +157,8 @@ static bool verifies_under_candidate(void *state, const struct sp_context *candi
         sp_select_integrity(&context, announced & 0xf);
         return verifies_as_estimated(attempt, &context) || verifies_with_other_bearer(attempt, &context);
     }
-    for (uint8_t algorithm = SP_SNOW_3G; algorithm < SP_ALGORITHM_COUNT; algorithm++) {
-        sp_select_integrity(&context, algorithm);
+    for (enum sp_algorithm algorithm = SP_SNOW_3G; algorithm < SP_ALGORITHM_COUNT; algorithm++) {
+        sp_select_integrity(&context, (uint8_t)algorithm);
         if (verifies_as_estimated(attempt, &context))
             return true;
     }

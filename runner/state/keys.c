@@ -31,12 +31,11 @@ const char *sp_lock_text(enum sp_lock lock)
     static const char *const texts[SP_LOCK_COUNT] = {
         [SP_NO_KEYS] = "the SIM's key (--keys) or null ciphering would show it",
         [SP_NO_AUTHENTICATION] =
-            "the capture lacks the authentication that made the key: start it before the UE registers",
+            "the capture lacks the authentication that made the key, or ciphering hides whose it is",
         [SP_NO_KEY_FOR_SUBSCRIBER] = "the key file has no key that fits this subscriber",
         [SP_WRONG_KEY] = "the key file has a wrong key for this subscriber",
         [SP_IMSI_CONCEALED] = "the IMSI is concealed, and no row with this SIM's key gives the right one",
-        [SP_KEY_NOT_DERIVED] = "no key derived from the authentication verifies: the serving network or the SUPI is "
-                               "not the one that the capture shows",
+        [SP_KEY_NOT_DERIVED] = "no key derived from the authentication verifies: the serving network or IMSI differs",
         [SP_UNKNOWN_CONTEXT] = "the security context in use is one whose origin the capture does not show",
         [SP_NO_LIBRARY] = "this build lacks SNOW 3G and ZUC, which need libipsec-mb",
         [SP_UNKNOWN_ALGORITHM] = "the algorithm in use is not one of NEA, NIA, EEA and EIA 0 to 3",

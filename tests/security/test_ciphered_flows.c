@@ -20,6 +20,15 @@ static bool has_note(const struct sp_outcome *outcome, const char *part)
     return false;
 }
 
+/* A key that fails also hides later GUTIs, so the lack of an authentication must be the only reason. */
+static bool starts_after_authentication(const struct sp_outcome *outcome)
+{
+    for (enum sp_lock lock = 0; lock < SP_LOCK_COUNT; lock++)
+        if (has_note(outcome, sp_lock_text(lock)) != (lock == SP_NO_AUTHENTICATION))
+            return false;
+    return true;
+}
+
 /* A flow that leaves a message unciphered on purpose, or writes out its own protection, means something else then. */
 static bool sets_own_protection(const struct sp_timeline *timeline)
 {
@@ -71,7 +80,8 @@ static char *verdicts_under(const struct flow_name *flow, const char *algorithms
     const char *capture = comparable ? flow_capture(timeline, "flow.pcap") : NULL;
     struct sp_outcome *outcome = capture ? flow_judge(timeline, capture) : NULL;
     char *verdicts = NULL;
-    if (outcome && !has_note(outcome, algorithms ? sp_lock_text(SP_NO_AUTHENTICATION) : "ciphered, wholly or in part"))
+    if (outcome &&
+        !(algorithms ? starts_after_authentication(outcome) : has_note(outcome, "ciphered, wholly or in part")))
         verdicts = verdicts_of(outcome);
     if (outcome)
         sp_outcome_free(outcome);

@@ -73,8 +73,8 @@ static void assert_all_open(const struct view *view, const char *line)
 
 static void each_algorithm_opens_or_says_that_the_build_lacks_it(void **state)
 {
-    for (uint8_t cipher = SP_SNOW_3G; cipher < SP_ALGORITHM_COUNT; cipher++) {
-        for (uint8_t integrity = SP_NULL_ALGORITHM; integrity < SP_ALGORITHM_COUNT; integrity++) {
+    for (unsigned cipher = SP_SNOW_3G; cipher < SP_ALGORITHM_COUNT; cipher++) {
+        for (unsigned integrity = SP_NULL_ALGORITHM; integrity < SP_ALGORITHM_COUNT; integrity++) {
             g_autofree char *flow = g_strdup_printf(
                 "include common/registered.flow\nue imsi=001010000000002\ninclude common/attached.flow\n"
                 "change security-mode-command selected-nas-security-algorithms=0x%u%u\n"
