@@ -57,7 +57,7 @@ static void await_relay(struct sp_case *c, const struct sp_message *message, enu
             continue;
         const bool uplink = leg.direction == SP_UPLINK;
         const size_t size = sizeof(struct received) + pco.length;
-        g_autofree struct received *received = g_malloc(size);
+        struct received *received = g_malloc(size);
         *received = (struct received){
             .kind = leg.kind,
             .direction = leg.direction,
@@ -72,6 +72,7 @@ static void await_relay(struct sp_case *c, const struct sp_message *message, enu
         struct sp_case *own = i ? sp_another_case(c) : c;
         sp_under_clause(own, clause_of(&leg));
         sp_await(own, RELAY_TIME, received, size);
+        g_free(received);
     }
 }
 

@@ -98,17 +98,16 @@ static void follow_deferred(struct sp_case *c, const struct sp_message *message)
     struct sp_leg leg;
     if (message->nas && message->nas->hidden)
         sp_cite(c, message->frame);
+    const bool fetched_unseen = sp_find_leg(c, message, SP_PDN_REQUEST, *(const uint64_t *)c->memo, &leg) &&
+                                leg.hop != SP_HOP_NAS && sp_track_lost_at(c->ue, SP_EPS) > c->frame;
     if (message->event == SP_ON_NAS(SP_ESM_INFORMATION_REQUEST))
         sp_pass(c);
     else if (message->event == SP_ON_NAS(SP_EMM_ATTACH_REJECT) || message->event == SP_ON_NAS(SP_EMM_ATTACH_REQUEST) ||
              message->event == SP_ON_NAS(SP_EMM_AUTHENTICATION_REJECT) ||
-             message->event == SP_ON_NAS(SP_ESM_INFORMATION_RESPONSE))
+             message->event == SP_ON_NAS(SP_ESM_INFORMATION_RESPONSE) || fetched_unseen)
         sp_dismiss(c);
     else if (message->event == SP_ON_NAS(SP_EMM_ATTACH_ACCEPT))
         sp_breach(c, "ATTACH ACCEPT without an ESM INFORMATION REQUEST before it");
-    else if (sp_find_leg(c, message, SP_PDN_REQUEST, *(const uint64_t *)c->memo, &leg) && leg.hop != SP_HOP_NAS &&
-             sp_track_lost_at(c->ue, SP_EPS) > c->frame)
-        sp_dismiss(c);
     else if (message->nas && message->nas->hidden && message->nas->item >= 0)
         sp_inconclusive(
             c, "the UE's options, with its PDU session ID, come in a ciphered message, and S11 would show them; %s",

@@ -19,6 +19,7 @@ struct search {
     const struct sp_leg *leg;
     struct sp_rule_errors *errors;
     const struct sp_pdn_bearer *after;
+    uint32_t mapped_at; /* the frame that gave the bearer what it held before, or 0 */
     bool activating;
     bool known; /* all that the bearer held before is known */
     bool rules_touched[UINT8_MAX + 1];
@@ -107,7 +108,7 @@ static void search_creation(struct search *search, const struct sp_qos_rule *rul
     const struct sp_mapped_rule *old = sp_mapped_rule(search->leg->bearer, rule->id);
     if (old || search->rules_touched[rule->id])
         report(search, SP_OPERATION_ERRORS, rule->is_default || (old && old->is_default) ? REPORTED : OVERLOOKED,
-               old ? search->leg->bearer->mapping_frame : 0, "rule %u is created although the bearer has it", rule->id);
+               old ? search->mapped_at : 0, "rule %u is created although the bearer has it", rule->id);
     for (const GSList *link = NULL; (link = next_other(search, link));) {
         const struct sp_pdn_bearer *other = link->data;
         if (sp_mapped_rule(other, rule->id))
@@ -122,7 +123,7 @@ static void search_change(struct search *search, const struct sp_qos_rule *rule)
     const struct sp_mapped_rule *old = sp_mapped_rule(search->leg->bearer, rule->id);
     const struct sp_mapped_rule *now = sp_mapped_rule(search->after, rule->id);
     const bool deletes = rule->operation == SP_RULE_DELETE;
-    const uint32_t earlier = old ? search->leg->bearer->mapping_frame : 0;
+    const uint32_t earlier = old ? search->mapped_at : 0;
     if (!old && !search->rules_touched[rule->id])
         report_absent(search, deletes ? OVERLOOKED : REPORTED, "rule", rule->id);
     else if (old && deletes && old->is_default)
@@ -203,7 +204,7 @@ static void search_precedence(struct search *search, const struct sp_mapped_rule
         const bool fresh = own && search->rules_touched[other->id];
         if (other != rule && other->precedence == rule->precedence && other->id != rule->id)
             report(search, SP_PRECEDENCE_ERRORS, own && !fresh && !other->is_default ? OVERLOOKED : REPORTED,
-                   fresh ? 0 : (own ? search->leg->bearer : holder)->mapping_frame,
+                   fresh ? 0 : (own ? search->mapped_at : holder->mapping_frame),
                    "rules %u and %u both have precedence %u", MIN(rule->id, other->id), MAX(rule->id, other->id),
                    rule->precedence);
     }
@@ -287,6 +288,7 @@ bool sp_find_rule_errors(const struct sp_leg *leg, struct sp_rule_errors *errors
         return false;
     struct sp_pdn_bearer *after = sp_bearer_after(leg);
     struct search search = {.leg = leg, .errors = errors, .after = after, .activating = leg->kind != SP_BEARER_CHANGE};
+    search.mapped_at = leg->bearer ? leg->bearer->mapping_frame : 0;
     search.known = leg->bearer && leg->pdn->from_start && !leg->bearer->unsound && !leg->pco_shared;
     sp_rule_kept(&errors->rulings[SP_CODING_ERRORS]);
     sp_rule_kept(&errors->rulings[SP_OPERATION_ERRORS]);
