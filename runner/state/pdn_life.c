@@ -132,7 +132,7 @@ static void take_refusal(struct sp_pdns *pdns, const struct sp_message *message)
 static void take_session_deletion(struct sp_pdns *pdns, const struct sp_message *message)
 {
     const struct sp_gtp_pdn *body = &message->gtpv2->body;
-    const uint16_t ebis = body->linked_ebi ? (uint16_t)(1U << body->linked_ebi) : ALL_BEARERS;
+    const uint16_t ebis = (uint16_t)(body->linked_ebi ? 1U << body->linked_ebi : ALL_BEARERS);
     const struct sp_pdn *pdn = sp_pdn_with_bearer(pdns, body->linked_ebi);
     /* An old connection may be deleted after a new one has taken its EBI. */
     if (message->interface == SP_S5 && (!pdn || (pdn->anchor.teid && pdn->anchor.teid != message->gtpv2->teid)))
