@@ -201,7 +201,7 @@ static uint8_t psi_of(const struct sp_subscriber *ue, const struct sp_n4_session
 {
     uint8_t pending = 0;
     unsigned pending_count = 0;
-    for (uint8_t psi = 1; psi < SP_CONTEXT_IDS; psi++) {
+    for (uint8_t psi = 1; psi < (uint8_t)SP_CONTEXT_IDS; psi++) {
         const struct sp_session *session = sp_session_of(ue, psi);
         const struct sp_sm_context *context = sp_sm_context_of(ue, psi);
         const bool by_nas =

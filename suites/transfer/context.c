@@ -32,7 +32,7 @@ uint8_t sp_session_behind(const struct sp_subscriber *ue, const struct sp_gtp_pd
 {
     uint8_t best = 0;
     int best_fit = 0;
-    for (uint8_t psi = 1; psi < SP_CONTEXT_IDS; psi++) {
+    for (uint8_t psi = 1; psi < (uint8_t)SP_CONTEXT_IDS; psi++) {
         const struct sp_known_session session = sp_known_session(ue, psi);
         const bool address = session.ipv4.length && sp_address_equal(&session.ipv4, &pdn->address.ipv4);
         const bool ebi = session.exists && (session.ebis | session.mapping->ebis) >> pdn->linked_ebi & 1;
@@ -323,7 +323,7 @@ static void judge_left_out(struct sp_case *c, const struct sp_message *message, 
 static void judge_all_mapped(struct sp_case *c, const struct sp_message *message)
 {
     const uint16_t given = sp_sessions_in(c->ue, message->gtpv2);
-    for (uint8_t psi = 1; psi < SP_CONTEXT_IDS; psi++) {
+    for (uint8_t psi = 1; psi < (uint8_t)SP_CONTEXT_IDS; psi++) {
         const struct sp_known_session session = sp_known_session(c->ue, psi);
         if (!session.exists || !session.ebis || session.non_3gpp)
             continue;

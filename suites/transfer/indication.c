@@ -175,7 +175,7 @@ static void judge_best_requested(struct sp_case *c, const struct sp_message *mes
         return;
     }
     const char *dnn = sp_known_session(c->ue, request.psi).dnn;
-    for (uint8_t psi = 1; dnn && psi < SP_CONTEXT_IDS; psi++) {
+    for (uint8_t psi = 1; dnn && psi < (uint8_t)SP_CONTEXT_IDS; psi++) {
         const struct sp_known_session session = sp_known_session(c->ue, psi);
         const struct sp_operator_value *other = final_indication(c, psi);
         if ((session.exists || session.mapping->moved) && session.dnn && sp_dnn_equal(session.dnn, dnn) && other &&

@@ -180,7 +180,7 @@ const struct sp_check sp_ranked_by_slice = {
 static void judge_whole_group(struct sp_case *c, const struct sp_message *message)
 {
     const uint16_t given = sp_sessions_in(c->ue, message->gtpv2);
-    for (uint8_t psi = 1; psi < SP_CONTEXT_IDS; psi++) {
+    for (uint8_t psi = 1; psi < (uint8_t)SP_CONTEXT_IDS; psi++) {
         const struct sp_known_session session = sp_known_session(c->ue, psi);
         const uint16_t siblings = given & sp_sessions_to(c->ue, session.dnn) & (uint16_t) ~(1U << psi);
         if (!session.exists || !siblings || !can_move(c, &session))
