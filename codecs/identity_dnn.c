@@ -60,10 +60,9 @@ static int lower(char c)
     return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c;
 }
 
-static size_t network_identifier_length(const char *name)
+static size_t length_before(const char *name, const char *operator_identifier)
 {
-    static const char operator_identifier[] = ".mnc###.mcc###.gprs";
-    const size_t suffix_length = sizeof operator_identifier - 1;
+    const size_t suffix_length = strlen(operator_identifier);
     const size_t length = strlen(name);
     if (length <= suffix_length)
         return length;
@@ -75,6 +74,13 @@ static size_t network_identifier_length(const char *name)
             return length;
     }
     return length - suffix_length;
+}
+
+/* On N11 some cores append the home network domain (TS 23.003 28.2) in place of the operator identifier. */
+static size_t network_identifier_length(const char *name)
+{
+    const size_t length = length_before(name, ".mnc###.mcc###.gprs");
+    return name[length] ? length : length_before(name, ".5gc.mnc###.mcc###.3gppnetwork.org");
 }
 
 bool sp_dnn_equal(const char *a, const char *b)

@@ -2,6 +2,7 @@
 #include "runner/dissect/ap.h"
 
 #include "codecs/ap_pdu.h"
+#include "runner/dissect/ap_restrictions.h"
 #include "runner/dissect/rrc.h"
 
 /* What is known of each link. */
@@ -107,6 +108,7 @@ bool sp_ap_take(const struct sp_ap_protocol *protocol, void *state, const struct
     struct sp_message message = sp_message_of(packet, protocol->protocol);
     message.damaged |= !sp_ap_read_pdu(&reading, pdu);
     sp_read_radio_ies(packet, pdu, &reading.ap);
+    sp_read_restrictions(pdu, &reading.ap);
     message.event = SP_EVENT(protocol->protocol, code);
     message.name = protocol->name(code);
     if (!message.name)

@@ -103,6 +103,14 @@ enum sp_answer {
 };
 
 /* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): there is one at a time, and it reads best by topic */
+/* What a Handover or Mobility Restriction List bars in the serving PLMN. */
+struct sp_ap_restrictions {
+    bool present;
+    bool unreadable;
+    bool other_core; /* 5GC on S1, EPC on N2 */
+    bool other_rat;  /* NR in 5GS on S1, E-UTRA on N2 */
+};
+
 struct sp_ap {
     enum sp_system system;
     uint16_t message; /* enum sp_ngap_message or enum sp_s1ap_message */
@@ -134,6 +142,7 @@ struct sp_ap {
     const struct sp_tai *tais; /* the TAIs to page in, or those that a node supports */
     size_t tai_count;
     struct sp_ap_paging paging;
+    struct sp_ap_restrictions restrictions;
 
     struct sp_ap_cause cause;
     enum sp_handover_type handover_type;

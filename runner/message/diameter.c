@@ -39,6 +39,7 @@ enum {
     AUTN = 1449,
     KASME = 1450,
     SPECIFIC_APN_INFO = 1472,
+    ADDITIONAL_CONTEXT_IDENTIFIER = 1683,
     CORE_NETWORK_RESTRICTIONS = 1704,
     INTERWORKING_5GS_INDICATOR = 1706,
 };
@@ -147,6 +148,7 @@ static struct sp_subscription_data read_subscription(struct sp_octets group, str
         .has_profile = profile.data,
         .changes_only = number_of(find(profile, ALL_APN_CONFIGURATIONS_INCLUDED_INDICATOR, error)) == 1,
         .default_id = number_of(find(profile, CONTEXT_IDENTIFIER, error)),
+        .more_defaults = find(profile, ADDITIONAL_CONTEXT_IDENTIFIER, error).data,
     };
     GArray *apns = g_array_new(FALSE, FALSE, sizeof(struct sp_apn_configuration));
     struct sp_reader reader = sp_reader_of(profile, error);

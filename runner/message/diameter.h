@@ -37,9 +37,10 @@ enum sp_cc_request_type {
 
 enum {
     SP_DIAMETER_HEADER_SIZE = 20,
-    SP_5GC_NOT_ALLOWED = 1 << 1,      /* in Core-Network-Restrictions, TS 29.272 7.3.230 */
-    SP_ALL_APNS_WITHDRAWN = 1 << 1,   /* in DSR-Flags, 7.3.25 */
-    SP_NAMED_APNS_WITHDRAWN = 1 << 3, /* in DSR-Flags */
+    SP_5GC_NOT_ALLOWED = 1 << 1,        /* in Core-Network-Restrictions, TS 29.272 7.3.230 */
+    SP_NR_IN_5GS_NOT_ALLOWED = 1 << 10, /* in Access-Restriction-Data, 7.3.31 */
+    SP_ALL_APNS_WITHDRAWN = 1 << 1,     /* in DSR-Flags, 7.3.25 */
+    SP_NAMED_APNS_WITHDRAWN = 1 << 3,   /* in DSR-Flags */
 };
 
 /* An APN-Configuration (TS 29.272 7.3.35), or a Specific-APN-Info (7.3.82) with its wildcard's other values. */
@@ -63,6 +64,7 @@ struct sp_subscription_data {
     bool has_profile;    /* APN-Configuration-Profile */
     bool changes_only;   /* it lists modified and added APNs, and not all */
     uint32_t default_id; /* the context identifier of the default APN */
+    bool more_defaults;  /* other PDN types have default APNs of their own (7.3.34) */
     const struct sp_apn_configuration *apns;
     size_t apn_count;
 };

@@ -80,5 +80,6 @@ const struct sp_variant_parameter sp_variant_parameters[] = {
     {"arp-in-flow-description", SP_PARAMETER_NUMBER, "a parameter identifier", 8, 255, NULL},
     {"flow-status-ie", SP_PARAMETER_NUMBER, "an IEI", 0, 0x7f, NULL},
     {"qos-in-registration-accept", SP_PARAMETER_NUMBER, "an IEI", 0, 0x7f, NULL},
+    {"apn-dnn-map", SP_PARAMETER_MAP, "the DNN that each APN pairs with", 0, 0, NULL},
     {.variant = NULL},
 };

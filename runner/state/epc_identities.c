@@ -2,6 +2,7 @@
 
 #include "runner/message/diameter.h"
 #include "runner/state/connections.h"
+#include "runner/state/gateways.h"
 #include "runner/state/gtp_roles.h"
 #include "runner/state/identities.h"
 
@@ -100,6 +101,7 @@ struct sp_subscriber *sp_identify_gtpv2(struct sp_network *network, struct sp_me
     if (message->duplicate)
         return ue ? ue : sp_find(network, request_key(gtp));
 
+    sp_track_gateways(network, message);
     if (kind == SP_GTP_REPLY)
         ue = claim(network, ue, request_key(gtp));
     /* The UE's own word comes first, since an AMF may have mapped the GUTI wrongly. */

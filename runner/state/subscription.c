@@ -76,13 +76,16 @@ static void insert(struct sp_subscription *subscription, const struct sp_subscri
         clear(subscription);
         subscription->frame = frame;
     }
-    if (data->has_profile)
+    if (data->has_profile) {
         subscription->default_id = data->default_id;
+        subscription->more_defaults = data->more_defaults;
+    }
     for (size_t i = 0; i < data->apn_count; i++)
         withdraw(subscription, data->apns[i].context_id);
     for (size_t i = 0; i < data->apn_count; i++)
         subscription->apns = g_slist_append(subscription->apns, copy_apn(&data->apns[i], frame));
     subscription->changed_frame = frame;
+    subscription->unconfirmed = !replaces;
 }
 
 static void track(struct sp_network *network G_GNUC_UNUSED, struct sp_subscriber *ue, const struct sp_message *message)
@@ -100,6 +103,10 @@ static void track(struct sp_network *network G_GNUC_UNUSED, struct sp_subscriber
         for (size_t i = 0; diameter->withdrawal_flags & SP_NAMED_APNS_WITHDRAWN && i < diameter->context_id_count; i++)
             withdraw(known, diameter->context_ids[i]);
         known->changed_frame = message->frame;
+        known->unconfirmed = true;
+    } else if (known && (message->event == SP_ON_DIAMETER_ANSWER(SP_DIAMETER_INSERT_SUBSCRIBER_DATA) ||
+                         message->event == SP_ON_DIAMETER_ANSWER(SP_DIAMETER_DELETE_SUBSCRIBER_DATA))) {
+        known->unconfirmed &= diameter->request_frame != known->changed_frame || !sp_diameter_succeeded(diameter);
     } else if (known && (message->event == SP_ON_DIAMETER_REQUEST(SP_DIAMETER_CANCEL_LOCATION) ||
                          message->event == SP_ON_DIAMETER_REQUEST(SP_DIAMETER_PURGE_UE))) {
         clear(known);

@@ -25,7 +25,9 @@ struct sp_subscription {
     uint32_t core_restrictions;
     uint32_t access_restrictions;
     uint32_t default_id;
-    GSList *apns; /* struct sp_subscribed_apn */
+    bool more_defaults;
+    bool unconfirmed; /* the MME has not yet accepted the last change, so it may act on either state */
+    GSList *apns;     /* struct sp_subscribed_apn */
 };
 
 extern const struct sp_part sp_subscription_part;

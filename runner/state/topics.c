@@ -9,6 +9,7 @@
 #include "runner/state/departure.h"
 #include "runner/state/dns_answers.h"
 #include "runner/state/epc_identities.h"
+#include "runner/state/gateways.h"
 #include "runner/state/gtp_roles.h"
 #include "runner/state/history.h"
 #include "runner/state/ims.h"
@@ -60,6 +61,7 @@ const struct sp_table *const sp_tables[SP_TABLE_COUNT] = {
     [SP_TABLE_GTP_PEERS] = &sp_gtp_peers_table,
     [SP_TABLE_DNS] = &sp_dns_table,
     [SP_TABLE_KEYS] = &sp_keys_table,
+    [SP_TABLE_GATEWAYS] = &sp_gateways_table,
 };
 
 sp_identifier *const sp_identifiers[SP_PROTOCOL_COUNT] = {

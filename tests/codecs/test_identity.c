@@ -200,6 +200,7 @@ static void dnns(void **state)
     assert_false(sp_dnn_encode(longest, &writer));
 
     assert_true(sp_dnn_equal("IMS", "ims.MNC001.mcc001.gprs"));
+    assert_true(sp_dnn_equal("ims", "ims.5gc.mnc001.mcc001.3gppnetwork.org"));
     assert_false(sp_dnn_equal("ims", "ims.example"));
     assert_false(sp_dnn_equal("ims", "ims.mncabc.mcc001.gprs"));
     assert_false(sp_dnn_equal("ims", "sos"));
