@@ -75,14 +75,13 @@ static const char *bar_in_nas(struct sp_case *c, const struct sp_message *messag
     }
     if (!sp_told_of_n26(c->ue, false))
         return NULL;
+    /* The SMF has only the AMF's word on N26, which selection.indication.n26 judges. */
+    if (session->context && session->context->interworking == SP_INTERWORKING_WITH_N26)
+        return NULL;
     sp_cite(c, sp_told_of_n26(c->ue, false));
     sp_under_clause(c, "TS 24.501 6.1.4.2");
-    /* The SMF has only the AMF's word on N26. */
-    if (session->context && session->context->interworking == SP_INTERWORKING_WITH_N26) {
-        sp_cite(c, session->context->interworking_frame);
-        sp_blame(c, SP_AMF);
-    } else if (sp_mapped_ebis_in(message->nas, SP_BEARER_CREATE) && sp_captured(c, SP_N11) &&
-               !(session->context && session->context->create_frame)) {
+    if (sp_mapped_ebis_in(message->nas, SP_BEARER_CREATE) && sp_captured(c, SP_N11) &&
+        !(session->context && session->context->create_frame)) {
         sp_inconclusive(c, "session %u is mapped without N26; its CreateSMContext would show what the SMF was told",
                         session->psi);
     }
