@@ -140,7 +140,7 @@ struct test_set {
     enum sp_algorithm algorithm;
     const char *key;
     struct sp_crypto_input input;
-    size_t bits;
+    uint32_t bits;
     const char *message;
     const char *output;
 };

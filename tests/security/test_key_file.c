@@ -15,11 +15,13 @@ static void assert_gives_the_sim(const char *bytes, size_t length, unsigned line
 {
     char *error = NULL;
     struct sp_keyring *keyring = sp_keyring_parse(bytes, length, &error);
-    if (!keyring)
+    if (!keyring) {
         fail_msg("%s: %s", bytes, error);
+        return;
+    }
     assert_int_equal(keyring->cards->len, 1);
     const struct sp_key_row *row = g_hash_table_lookup(keyring->rows, IMSI);
-    assert_non_null(row);
+    g_assert(row);
     assert_int_equal(row->line, line);
     assert_octets((struct sp_octets){row->card->sim.k, SP_BLOCK_SIZE}, K);
     assert_octets((struct sp_octets){row->card->sim.opc, SP_BLOCK_SIZE}, OPC);

@@ -14,6 +14,8 @@
 #define TEST_SIM FOLDER "test-sim.csv"
 #define REGISTERED "let cipher = nea2\ninclude common/registered.flow\n"
 
+static const char wrong_key[] = FOLDER "wrong-key.csv";
+
 /* What a trace would show. */
 struct view {
     GString *lines; /* one for each NAS message: "imsi-001010000000001 Service request ok" */
@@ -140,7 +142,7 @@ static void the_reason_replaces_the_advice_to_give_keys(void **state)
     } cases[] = {
         {"start security-mode-command", TEST_SIM, SP_NO_AUTHENTICATION},
         {"", other_sim, SP_NO_KEY_FOR_SUBSCRIBER},
-        {"", FOLDER "wrong-key.csv", SP_WRONG_KEY},
+        {"", wrong_key, SP_WRONG_KEY},
         {"change registration-request 5gs-mobile-identity=suci(concealed)", TEST_SIM, SP_IMSI_CONCEALED},
         {"change registration-request 5gs-mobile-identity=suci(digits=001010000000003)", TEST_SIM, SP_KEY_NOT_DERIVED},
         {"change security-mode-command selected-nas-security-algorithms=0x52", TEST_SIM, SP_UNKNOWN_ALGORITHM},
@@ -157,13 +159,13 @@ static void the_reason_replaces_the_advice_to_give_keys(void **state)
 static void a_wrong_key_is_a_note_and_no_failure(void **state)
 {
     const struct program_run run =
-        sigproof("check", "--json", "-", "--keys", FOLDER "wrong-key.csv", capture_of("flow.pcap", REGISTERED));
+        sigproof("check", "--json", "-", "--keys", wrong_key, capture_of("flow.pcap", REGISTERED));
     assert_status(run, 0);
     assert_contains(
         run.out, "wrong key: the key on line 3 of the key file does not fit the challenge that imsi-001010000000001");
     assert_contains(run.out, "is ciphered; the key file has a wrong key");
     assert_lacks(run.out, "the SIM's key (--keys)");
-    assert_lacks(view_of_flow(REGISTERED, FOLDER "wrong-key.csv")->lines->str, " bad");
+    assert_lacks(view_of_flow(REGISTERED, wrong_key)->lines->str, " bad");
 }
 
 static void the_node_that_alters_autn_is_blamed(void **state)
@@ -246,7 +248,7 @@ static void no_key_is_ever_shown(void **state)
     const struct program_run runs[] = {
         sigproof("check", "--all", "--keys", keys, "--json", reports[0], "--junit", reports[1], "--html", reports[2],
                  capture),
-        sigproof("check", "--all", "--keys", FOLDER "wrong-key.csv", "--json", "-", capture),
+        sigproof("check", "--all", "--keys", wrong_key, "--json", "-", capture),
         sigproof("trace", "--keys", keys, capture),
         sigproof("trace", "--json", "--keys", keys, capture),
     };
@@ -279,7 +281,7 @@ static void a_body_that_a_probe_has_deciphered_verifies(void **state)
     char *pdu = NULL;
     for (char *at = bytes; (at = memmem(at, length - (size_t)(at - bytes), "\x0a\x7e\x02", 3)); at++)
         pdu = at + 1;
-    assert_non_null(pdu);
+    g_assert(pdu);
     memcpy(pdu + 7, hex("7e0043").data, 3);
     assert_true(g_file_set_contents(capture, bytes, (gssize)length, NULL));
     assert_all_open(view_of(capture, TEST_SIM), "Registration complete ok");
