@@ -176,7 +176,7 @@ static void continue_procedure(const struct sp_pdn_bearer *bearer, struct sp_leg
 {
     leg->procedure = bearer->procedure;
     leg->crossed = bearer->crossed;
-    leg->repeat = leg->kind == SP_BEARER_ANSWER ? bearer->answered >> leg->hop & 1 : bearer->frames[leg->hop];
+    leg->repeat = leg->kind == SP_BEARER_ANSWER ? bearer->answered >> leg->hop & 1 : bearer->frames[leg->hop] != 0;
     leg->first = leg->kind == SP_BEARER_ANSWER && !bearer->answered;
 }
 
