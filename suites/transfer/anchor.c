@@ -266,7 +266,7 @@ static const struct sp_apn_configuration *configuration_for(const struct sp_subs
     for (size_t i = 0; i < data->apn_count; i++) {
         if (sp_dnn_equal(data->apns[i].apn, dnn))
             return &data->apns[i];
-        wildcard = strcmp(data->apns[i].apn, "*") == 0 ? &data->apns[i] : wildcard;
+        wildcard = sp_dnn_equal(data->apns[i].apn, "*") ? &data->apns[i] : wildcard;
     }
     return wildcard;
 }
@@ -278,11 +278,12 @@ static const struct sp_anchor_registration *first_for(const struct sp_anchor_reg
     return list;
 }
 
-static void compare_with_registered(struct sp_case *c, const struct sp_apn_configuration *given, const char *dnn)
+static void compare_with_registered(struct sp_case *c, const struct sp_apn_configuration *given,
+                                    const struct sp_anchor_registration *registered)
 {
-    const struct sp_udm *udm = sp_udm_of(c->ue);
-    const struct sp_anchor_registration *chosen = first_for(udm->chosen_by_amf, dnn);
-    const struct sp_anchor_registration *first = chosen ? chosen : first_for(udm->smfs, dnn);
+    const char *dnn = registered->dnn;
+    const struct sp_anchor_registration *chosen = first_for(sp_udm_of(c->ue)->chosen_by_amf, dnn);
+    const struct sp_anchor_registration *first = chosen ? chosen : registered;
     bool untold = false;
     for (const struct sp_anchor_registration *stored = first; stored; stored = first_for(stored->next, dnn)) {
         sp_cite(c, stored->frame);
@@ -312,7 +313,7 @@ static void judge_registered_name(struct sp_case *c, const struct sp_message *an
         const struct sp_apn_configuration *given = configuration_for(&answer->diameter->subscription, stored->dnn);
         /* The operator's own choice, a static PGW, stands. */
         if (given && stored == first_for(udm->smfs, stored->dnn) && (given->dynamic || !has_anchor(given)))
-            compare_with_registered(sp_another_case(c), given, stored->dnn);
+            compare_with_registered(sp_another_case(c), given, stored);
     }
 }
 
