@@ -102,7 +102,6 @@ enum sp_answer {
     SP_SAID_NO,
 };
 
-/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): there is one at a time, and it reads best by topic */
 /* What a Handover or Mobility Restriction List bars in the serving PLMN. */
 struct sp_ap_restrictions {
     bool present;
@@ -111,6 +110,7 @@ struct sp_ap_restrictions {
     bool other_rat;  /* NR in 5GS on S1, E-UTRA on N2 */
 };
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): there is one at a time, and it reads best by topic */
 struct sp_ap {
     enum sp_system system;
     uint16_t message; /* enum sp_ngap_message or enum sp_s1ap_message */
