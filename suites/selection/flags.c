@@ -68,7 +68,7 @@ static void judge_not_restricted(struct sp_case *c, const struct sp_message *req
     if (!has(request, SP_GTP_5GCNRS) || sp_ignores_flag(c) || !sp_read_choice(c, request, &choice) || choice.emergency)
         return;
     const bool set = has(request, SP_GTP_5GCNRI);
-    const bool reported = set == has(request, SP_GTP_5GSIWKI) && (set || choice.dual == SP_SAID_YES);
+    const bool reported = set && has(request, SP_GTP_5GSIWKI);
     if (!is_wrong(c, request, &choice, set, choice.allowed) || reported)
         return;
     if (set)
@@ -86,7 +86,7 @@ const struct sp_check sp_not_restricted_flag = {
     .since = 16,
     .expected = "5GCNRI if and only if the APN has Interworking-5GS-Indicator and 5GC is not barred, whatever the "
                 "UE supports",
-    .details = "Judged only with 5GCNRS. Where 5GSIWKI is wrong in the same way, selection.flags.interworking "
+    .details = "Judged only with 5GCNRS. Where 5GSIWKI is wrongly set as well, selection.flags.interworking "
                "alone reports it.",
     .exercise = "a Create Session Request with 5GCNRS, captured with S6a",
     .unless = SP_BY_BOTH_SUBSCRIPTIONS,

@@ -101,6 +101,16 @@ static void read_pgw(struct sp_case *c, const struct sp_message *request, struct
     node->bound = pgw_is_given(c, node);
     read_candidates(c, node);
 
+    /* A second attempt, while the capture shows no answer to the first. */
+    for (const GSList *link = sp_pdns_of(c->ue)->connections; link; link = link->next) {
+        const struct sp_pdn *pdn = link->data;
+        if (!pdn->frame && pdn->request.frames[SP_HOP_S11] && sp_dnn_equal(pdn->apn, node->choice.name) &&
+            !sp_addresses_meet(&pdn->request.gateway, &node->at)) {
+            sp_cite(c, pdn->request.frames[SP_HOP_S11]);
+            node->offer = SP_OFFER_FAILED;
+        }
+    }
+
     const struct sp_gateway *gateway = sp_gateway_at(c->network, first_address(&node->at));
     if (gateway && gateway->combined_frame && node->kind != SP_COMBINED && !node->declared) {
         sp_cite(c, gateway->combined_frame);
