@@ -129,13 +129,13 @@ struct sp_ap {
     uint64_t old_core_id; /* the source id in a Path Switch Request; the old id where the message gives a new one */
 
     bool has_s_tmsi;
-    uint64_t s_tmsi; /* as sp_s_tmsi_of gives it; in a Paging, the identity paged */
-    bool has_tai;
-    struct sp_tai tai; /* where the UE is */
     bool has_cell;
-    uint64_t cell; /* NR or E-UTRA cell identity */
-    bool e_utra;   /* NGAP: the location is an E-UTRA cell */
-    bool non_3gpp; /* the location or the node id is that of an N3IWF, TNGF, TWIF or W-AGF */
+    bool has_tai;
+    uint64_t s_tmsi;   /* as sp_s_tmsi_of gives it; in a Paging, the identity paged */
+    uint64_t cell;     /* NR or E-UTRA cell identity */
+    struct sp_tai tai; /* where the UE is */
+    bool e_utra;       /* NGAP: the location is an E-UTRA cell */
+    bool non_3gpp;     /* the location or the node id is that of an N3IWF, TNGF, TWIF or W-AGF */
     bool has_establishment_cause;
     uint8_t establishment_cause;
 
