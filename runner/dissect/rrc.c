@@ -37,8 +37,8 @@ enum {
 
 static const char *const fields[FIELD_COUNT] = {
     [NAS_5GS] = "nr-rrc.dedicatedNAS_Message|nr-rrc.DedicatedNAS_Message",
-    [NAS_EPS] = "lte-rrc.dedicatedInfoNAS|lte-rrc.DedicatedInfoNAS|lte-rrc.dedicatedInfoNAS_r13|"
-                "lte-rrc.dedicatedInfoNAS_r15|lte-rrc.dedicatedInfoNAS_r16",
+    [NAS_EPS] = ("lte-rrc.dedicatedInfoNAS|lte-rrc.DedicatedInfoNAS|lte-rrc.dedicatedInfoNAS_r13|"
+                 "lte-rrc.dedicatedInfoNAS_r15|lte-rrc.dedicatedInfoNAS_r16"),
     [MME_CODE] = "lte-rrc.mmec",
     [M_TMSI] = "lte-rrc.m_TMSI",
     [S_TMSI_PART_1] = "nr-rrc.ng_5G_S_TMSI_Part1",
@@ -47,8 +47,8 @@ static const char *const fields[FIELD_COUNT] = {
     [SUSPENSION] = "nr-rrc.suspendConfig_element|lte-rrc.rrc_InactiveConfig_r15_element|lte-rrc.resumeIdentity_r13",
     [NR_REDIRECTION] = "nr-rrc.redirectedCarrierInfo",
     [LTE_REDIRECTION] = "lte-rrc.redirectedCarrierInfo",
-    [CARRIER] = "nr-rrc.eutraFrequency|nr-rrc.carrierFreq|lte-rrc.eutra|lte-rrc.carrierFreq_r15|"
-                "lte-rrc.carrierFreq_r17|lte-rrc.dl_CarrierFreq",
+    [CARRIER] = ("nr-rrc.eutraFrequency|nr-rrc.carrierFreq|lte-rrc.eutra|lte-rrc.carrierFreq_r15|"
+                 "lte-rrc.carrierFreq_r17|lte-rrc.dl_CarrierFreq"),
     [CORE_TYPE] = "nr-rrc.cnType",
     [VOICE_FALLBACK] = "nr-rrc.voiceFallbackIndication_r16",
     [NR_TARGET] = "nr-rrc.targetRAT_Type",

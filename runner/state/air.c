@@ -46,7 +46,7 @@ bool sp_announces_fallback(const struct sp_message *message)
     if (message->nas || message->rrc)
         return !message->nas && message->rrc->target.voice_fallback;
     const struct sp_ap *ap = message->ap;
-    if (message->protocol != SP_PROTOCOL_NGAP || ap->direction != SP_UPLINK)
+    if (!ap || ap->system != SP_5GS || ap->direction != SP_UPLINK)
         return false;
     bool announced = sp_is_fallback_cause(&ap->cause);
     for (size_t i = 0; i < ap->item_count; i++) {
@@ -162,7 +162,8 @@ static void take_rrc(struct sp_air *air, const struct sp_message *message)
         return;
     air->drb_frame = message->frame;
     air->drb_sessions |= rrc->sdap ? rrc->sdap->sessions : 0;
-    air->accepted_sessions |= accept && accept->plain.psi < SP_SDAP_SESSIONS ? (uint16_t)(1U << accept->plain.psi) : 0;
+    if (accept && accept->plain.psi < SP_SDAP_SESSIONS)
+        air->accepted_sessions |= (uint16_t)(1U << accept->plain.psi);
 }
 
 static void take_log(struct sp_network *network, struct sp_subscriber *ue, const struct sp_message *message)

@@ -9,7 +9,7 @@ struct summons {
     bool from_core;
     bool non_3gpp;       /* every page so far was for that access */
     bool ignorable;      /* one named an identity that the UE may not hold */
-    bool elsewhere; /* the UE was connected over non-3GPP access at one */
+    bool elsewhere;      /* the UE was connected over non-3GPP access at one */
     bool heard;          /* the UE's own log has one */
     bool heard_again;    /* and another, too late to have crossed an answer */
     bool core_persisted; /* the core paged again after that, or after the UE's answer */
@@ -31,12 +31,12 @@ static bool is_multi_sim(const struct sp_subscriber *ue, enum sp_system system)
 static void take_page(struct sp_case *c, struct summons *summons, const struct sp_message *message)
 {
     const struct sp_temporary_identity *current = &sp_mobility_of(c->ue, summons->system)->current;
-    const struct sp_rrc_page *record = message->rrc ? &message->rrc->page : NULL;
-    const bool by_s_tmsi = record ? record->has_s_tmsi : message->ap->has_s_tmsi;
-    const uint64_t s_tmsi = record ? record->s_tmsi : message->ap->s_tmsi;
+    const struct sp_rrc_page *record = message->ap ? NULL : &message->rrc->page;
+    const bool by_s_tmsi = message->ap ? message->ap->has_s_tmsi : record->has_s_tmsi;
+    const uint64_t s_tmsi = message->ap ? message->ap->s_tmsi : record->s_tmsi;
     summons->ignorable |=
         by_s_tmsi && (!current->acknowledged_frame || s_tmsi != sp_s_tmsi_of(current->guti, summons->system));
-    summons->non_3gpp &= record ? record->non_3gpp : message->ap->paging.non_3gpp;
+    summons->non_3gpp &= message->ap ? message->ap->paging.non_3gpp : record->non_3gpp;
     summons->elsewhere |= sp_connection_of(c->ue, SP_5GS, SP_ACCESS_NON_3GPP) != NULL;
     sp_cite(c, message->frame);
     if (!record) {
@@ -131,6 +131,13 @@ static void expire_answer(struct sp_case *c)
     }
 }
 
+/* Whether a radio log shows that the core, or the RAN's own context, has taken the UE up. */
+static bool is_served(const struct sp_message *message)
+{
+    return (message->nas && message->log && message->nas->direction == SP_DOWNLINK) ||
+           sp_is_rrc(message, SP_RRC_SECURITY_MODE_COMMAND) || sp_is_rrc(message, SP_RRC_RESUME);
+}
+
 static void follow_answer(struct sp_case *c, const struct sp_message *message)
 {
     struct summons *summons = c->memo;
@@ -144,12 +151,12 @@ static void follow_answer(struct sp_case *c, const struct sp_message *message)
                message->event == SP_ON_S1AP(SP_S1AP_UE_CONTEXT_RESUME_REQUEST)) {
         if (message->access == SP_ACCESS_3GPP || summons->non_3gpp || sp_carried(message, SP_5GMM_SERVICE_REQUEST))
             sp_pass(c);
-    } else if (message->nas && message->log && message->nas->direction == SP_DOWNLINK && summons->tried) {
+    } else if (summons->tried && is_served(message)) {
         sp_pass(c); /* through a node whose N2 or S1 is not captured */
     } else if (rrc && sp_tries_to_connect(message)) {
         summons->tried = true;
         sp_cite(c, message->frame);
-    } else if (message->protocol == SP_PROTOCOL_NAS && message->nas->direction == SP_UPLINK) {
+    } else if (message->protocol == SP_PROTOCOL_NAS && message->nas && message->nas->direction == SP_UPLINK) {
         summons->tried = true;
     } else if (rrc && rrc->kind == SP_RRC_SETUP_COMPLETE) {
         summons->tried = true;
@@ -159,8 +166,6 @@ static void follow_answer(struct sp_case *c, const struct sp_message *message)
             sp_pass(c);
     } else if (rrc && summons->answers && rrc->kind == SP_RRC_RELEASE) {
         summons->link_held = true;
-    } else if (rrc && summons->tried && (rrc->kind == SP_RRC_SECURITY_MODE_COMMAND || rrc->kind == SP_RRC_RESUME)) {
-        sp_pass(c);
     }
 }
 

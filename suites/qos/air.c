@@ -36,9 +36,9 @@ static void await_handover_command(struct sp_case *c, const struct sp_message *m
         return;
     }
     admission.sdap = *ap->sdap;
-    for (uint8_t psi = 1; psi < SP_SDAP_SESSIONS; psi++)
+    for (unsigned psi = 1; psi < SP_SDAP_SESSIONS; psi++)
         if (admission.sessions >> psi & 1)
-            admission.qfis[psi] = flows_of(sp_ap_item(ap, SP_SUCCEEDED, psi));
+            admission.qfis[psi] = flows_of(sp_ap_item(ap, SP_SUCCEEDED, (uint8_t)psi));
     sp_await(c, SP_SECOND, &admission, sizeof admission);
 }
 

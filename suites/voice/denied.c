@@ -52,7 +52,8 @@ static struct denial denial_of(const struct sp_case *c, const struct sp_message 
     const struct sp_mobility *mobility = sp_mobility_of(c->ue, SP_5GS);
     const int result = MAX(sp_nas_octet(accept->nas, SP_IE_5GS_REGISTRATION_RESULT), 0);
     const bool on_both = (result & 7) == BOTH_ACCESSES || mobility->on[SP_ACCESS_NON_3GPP].state == SP_REGISTERED;
-    struct denial denial = {.path = sp_path_of(accept), .connected = true, .busy = persistence(c), .free_since = accept->time};
+    struct denial denial = {
+        .path = sp_path_of(accept), .connected = true, .busy = persistence(c), .free_since = accept->time};
     struct sp_guti guti = mobility->current.guti;
     sp_assigned_guti(accept->nas, &guti);
     denial.plmn = guti.plmn;
@@ -262,6 +263,14 @@ static void follow_unread_accept(struct sp_case *c, const struct sp_message *mes
     }
 }
 
+/* De-registration by the network, or switching off, enables N1 mode again. */
+static bool starts_anew(const struct sp_message *message)
+{
+    const struct sp_nas *nas = message->nas;
+    return nas && sp_deregisters(nas, SP_ACCESS_3GPP) &&
+           (nas->direction == SP_DOWNLINK || sp_nas_octet(nas, SP_IE_DEREGISTRATION_TYPE) & SWITCH_OFF);
+}
+
 static void follow_departure(struct sp_case *c, const struct sp_message *message)
 {
     struct denial *denial = c->memo;
@@ -274,13 +283,9 @@ static void follow_departure(struct sp_case *c, const struct sp_message *message
     } else if (sp_is_rrc(message, SP_RRC_LEGACY_REGISTRATION)) {
         sp_pass_noting(c, "The phone left 5G for 2G or 3G because the network did not offer it IMS voice. It is voice "
                           "centric, so it is right to.");
-    } else if (message->nas && sp_deregisters(message->nas, SP_ACCESS_3GPP) &&
-               (message->nas->direction == SP_DOWNLINK ||
-                sp_nas_octet(message->nas, SP_IE_DEREGISTRATION_TYPE) & SWITCH_OFF)) {
-        sp_dismiss(c); /* by the network, or switched off: either enables N1 mode again */
-    } else if (denial->connected && sp_shows_use(denial->path, message) && is_late(c, message) &&
-               !sp_leaves_path(denial->path, message)) {
-        sp_dismiss(c); /* it has not begun to leave, which another check judges */
+    } else if (starts_anew(message) || (denial->connected && sp_shows_use(denial->path, message) &&
+                                        is_late(c, message) && !sp_leaves_path(denial->path, message))) {
+        sp_dismiss(c); /* another check judges a UE that has not begun to leave */
     } else if (sp_leaves_path(denial->path, message) && !sp_is_5gs_request(message)) {
         denial->connected = false;
     } else if (sp_is_5gs_request(message) && (!denial->connected || message->protocol == SP_PROTOCOL_NAS)) {

@@ -172,7 +172,7 @@ static void follow_move(struct sp_case *c, const struct sp_message *message)
         sp_pass(c);
     } else if (sp_is_rrc(message, SP_RRC_RELEASE)) {
         sp_require(c, message->rrc->target.rat == SP_RAT_LTE, "an RRCRelease that names no E-UTRA carrier");
-    } else if (asks_for_release(message)) {
+    } else if (ap && asks_for_release(message)) {
         move->released = true;
         move->redirected = is_redirection(message);
         sp_cite(c, message->frame);

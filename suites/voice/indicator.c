@@ -305,7 +305,7 @@ static void judge_standing_offer(struct sp_case *c, const struct sp_message *acc
 {
     const struct standing_offer offer = {.voice = sp_features_in(accept) & SP_IMS_VOICE};
     if (sp_features_in(accept) >= 0)
-        sp_await(c, 24 * 3600 * SP_SECOND, &offer, sizeof offer);
+        sp_await(c, SP_SECOND * 24 * 3600, &offer, sizeof offer);
 }
 
 static void follow_standing_offer(struct sp_case *c, const struct sp_message *message)

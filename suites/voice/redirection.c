@@ -101,18 +101,16 @@ static void await_call_end(struct sp_case *c, const struct sp_message *request)
     sp_await(c, 3600 * SP_SECOND, &(struct lte_call){.ebi = request->nas->plain.ebi}, sizeof(struct lte_call));
 }
 
-/* A bearer with guaranteed bit rates does not outlive the connection, unless the radio failed. */
 static bool ends_call(const struct lte_call *call, const struct sp_message *message)
 {
-    return (sp_is_nas(message, SP_ESM_DEACTIVATE_EPS_BEARER_CONTEXT_REQUEST) && message->nas->plain.ebi == call->ebi) ||
-           (sp_is_nas(message, SP_ESM_ACTIVATE_DEDICATED_EPS_BEARER_CONTEXT_REJECT) &&
-            message->nas->plain.ebi == call->ebi) ||
-           (message->protocol == SP_PROTOCOL_S1AP &&
-            (sp_ap_ids(message->ap, SP_RELEASED) | sp_ap_ids(message->ap, SP_TO_RELEASE) |
-             sp_ap_ids(message->ap, SP_FAILED)) >>
-                    call->ebi &
-                1) ||
-           (message->sip && message->sip->method >= SP_SIP_CANCEL);
+    const struct sp_ap *ap = message->ap;
+    if (message->nas)
+        return message->nas->plain.ebi == call->ebi &&
+               (sp_is_nas(message, SP_ESM_DEACTIVATE_EPS_BEARER_CONTEXT_REQUEST) ||
+                sp_is_nas(message, SP_ESM_ACTIVATE_DEDICATED_EPS_BEARER_CONTEXT_REJECT));
+    if (ap && ap->system == SP_EPS)
+        return (sp_ap_ids(ap, SP_RELEASED) | sp_ap_ids(ap, SP_TO_RELEASE) | sp_ap_ids(ap, SP_FAILED)) >> call->ebi & 1;
+    return message->sip && message->sip->method >= SP_SIP_CANCEL;
 }
 
 static bool releases_on_lte(const struct sp_message *message)
