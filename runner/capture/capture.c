@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "runner/capture/budget.h"
 #include "runner/capture/files.h"
 #include "runner/capture/layers.h"
 #include "runner/capture/sctp.h"
@@ -31,6 +32,7 @@ struct reading {
     struct sp_dissection *dissection;
     struct sp_fragments *fragments;
     struct sp_sctp *sctp;
+    struct sp_budget budget;
 
     uint32_t frame;
     bool has_origin;
@@ -110,6 +112,8 @@ static void read_frame(struct reading *reading, const struct sp_input *input, co
         packet.duplicate = packet.transport == SP_OVER_UDP && !packet.user_plane && is_echo(reading, &packet);
         sp_dissection_offer(reading->dissection, &packet);
     }
+    if (!packet.user_plane)
+        sp_budget_charge(&reading->budget, frame->octets.length);
     if (input->tap)
         input->tap(input->tap_context, frame, &packet);
 }
@@ -136,7 +140,11 @@ static bool has_room(struct reading *reading)
         sp_outcome_note(reading->outcome, "Reading stopped at the highest frame number that Wireshark has.");
         return false;
     }
-    return !(reading->sink->full && *reading->sink->full);
+    if (reading->budget.spent && !reading->outcome->error)
+        reading->outcome->error = g_strdup_printf("its subscribers, connections and findings fill %" PRIu64
+                                                  " MiB, half of the memory that there is; judged up to frame %" PRIu32,
+                                                  reading->budget.allowed >> 20, reading->frame);
+    return !reading->budget.spent && !(reading->sink->full && *reading->sink->full);
 }
 
 static void tick(struct reading *reading, const struct sp_input *input)

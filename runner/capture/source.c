@@ -18,11 +18,21 @@ enum {
     ENHANCED_PACKET_OVERHEAD = 32,
 };
 
+/* A real frame's timestamp alone does not pack into less than an octet. */
+enum {
+    MOST_FRAMES_IN_AN_OCTET = 2,
+    MOST_EXPANSION = 5000,
+    EXPANSION_JUDGED_EVERY = 64 << 20, /* octets, at about 64 for each frame's record */
+    RECORD_COST = 64,
+};
+
 struct sp_source {
     char *path;
     uint64_t size;
     uint64_t frames;
     struct sp_wiretap *wiretap;
+    uint64_t unpacked_frames;
+    uint64_t unpacked;
 
     pcap_t *pcap;
     char *buffer;
@@ -198,6 +208,17 @@ static enum sp_read_status change_to_wiretap(struct sp_source *source, char **er
     return status;
 }
 
+static bool expands_too_far(struct sp_source *source, const struct sp_frame *frame)
+{
+    const uint64_t before = source->unpacked;
+    source->unpacked_frames++;
+    source->unpacked += RECORD_COST + frame->octets.length;
+    if (source->unpacked / EXPANSION_JUDGED_EVERY == before / EXPANSION_JUDGED_EVERY)
+        return false;
+    const uint64_t packed = sp_wiretap_position(source->wiretap);
+    return source->unpacked_frames > MOST_FRAMES_IN_AN_OCTET * packed || source->unpacked > MOST_EXPANSION * packed;
+}
+
 enum sp_read_status sp_source_read(struct sp_source *source, struct sp_frame *frame, char **error)
 {
     if (source->pcap) {
@@ -209,7 +230,11 @@ enum sp_read_status sp_source_read(struct sp_source *source, struct sp_frame *fr
         if (status != SP_READ_FRAME)
             return status;
     }
-    return sp_wiretap_read(source->wiretap, frame, error);
+    const enum sp_read_status status = sp_wiretap_read(source->wiretap, frame, error);
+    if (status != SP_READ_FRAME || !expands_too_far(source, frame))
+        return status;
+    *error = g_strdup("it expands further than a capture of real traffic can; unpack it first if that is meant");
+    return SP_READ_FAILED;
 }
 
 uint64_t sp_source_position(const struct sp_source *source)

@@ -1,6 +1,7 @@
 #include "runner/cli/workers.h"
 
 #include <errno.h>
+#include <inttypes.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -16,6 +17,7 @@
 #include "runner/results/json.h"
 
 static volatile sig_atomic_t interrupted;
+static volatile sig_atomic_t stalled;
 
 struct worker {
     pid_t pid; /* 0 while it is free */
@@ -49,10 +51,17 @@ static void handle_interruptions(void (*handler)(int), int flags)
     sigaction(SIGTERM, &action, NULL);
 }
 
-/* SIGPROF ends the process when the timer runs out. */
+static void note_stall(int number)
+{
+    stalled = 1;
+    note_interruption(number);
+}
+
+/* The first SIGPROF ends the reading at the next frame. If none comes, the second ends the process. */
 static void allow_processor_time(time_t seconds)
 {
-    setitimer(ITIMER_PROF, &(struct itimerval){.it_value = {.tv_sec = seconds}}, NULL);
+    setitimer(ITIMER_PROF, &(struct itimerval){.it_value = {.tv_sec = seconds}, .it_interval = {.tv_sec = seconds / 2}},
+              NULL);
 }
 
 static void take_progress(void *reading, uint64_t frames, double fraction)
@@ -65,6 +74,7 @@ static _Noreturn void work(const struct crew *crew, const struct worker *worker)
 {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     handle_interruptions(note_interruption, 0);
+    sigaction(SIGPROF, &(struct sigaction){.sa_handler = note_stall, .sa_flags = (int)SA_RESETHAND}, NULL);
     sigprocmask(SIG_SETMASK, &crew->usual_mask, NULL);
 
     struct sp_input input = crew->inputs[worker->input];
@@ -75,6 +85,10 @@ static _Noreturn void work(const struct crew *crew, const struct worker *worker)
     struct sp_outcome *outcome = crew->evidence ? sp_judge_with_evidence(&input, crew->judging, crew->evidence)
                                                 : sp_judge(&input, crew->judging);
     allow_processor_time(0);
+    if (stalled && !outcome->error)
+        outcome->error = g_strdup_printf("judging all but hangs on it: a few thousand frames took %d s of processor "
+                                         "time; judged up to frame %" PRIu64,
+                                         SP_STALL_SECONDS, outcome->frames);
     if (crew->judging->profile && (!interrupted || input.feed))
         sp_record_sha256(&input, outcome);
 

@@ -41,6 +41,7 @@ struct service_traffic {
     uint32_t open_tls;
     uint32_t closed_tls; /* connections that offered HTTP/2 and stayed unreadable */
     uint32_t first_closed_tls;
+    uint64_t oversized;
 };
 
 static guint hash_endpoint(const struct sp_endpoint *endpoint)
@@ -81,6 +82,7 @@ static void free_connection(void *key)
     struct connection *connection = key;
     struct service_traffic *traffic = connection->traffic;
     for (struct direction *direction = connection->directions; direction < connection->directions + 2; direction++) {
+        traffic->oversized += direction->http.oversized;
         sp_tcp_clear(&direction->tcp);
         sp_http_reset(&direction->http);
         g_clear_pointer(&direction->records, g_byte_array_unref);
@@ -286,6 +288,12 @@ static void close_traffic(void *state, struct sp_outcome *outcome)
                         "%" PRIu32 " TLS connection(s) for HTTP/2, first in frame %" PRIu32
                         ", could not be read. Give their secrets with --tls-keylog, or inside the pcapng.",
                         traffic->closed_tls, traffic->first_closed_tls);
+    if (traffic->oversized)
+        sp_outcome_note(outcome,
+                        "HTTP went past a limit %" PRIu64
+                        " time(s): %d MiB of body, %d KiB of headers or %d unfinished streams. That is taken as loss.",
+                        traffic->oversized, SP_HTTP_LONGEST_BODY >> 20, SP_HTTP_LONGEST_HEAD >> 10,
+                        SP_HTTP_MOST_STREAMS);
     g_free(traffic);
 }
 

@@ -6,6 +6,11 @@
  */
 #define GRACE (60 * SP_SECOND)
 
+/* Every message of a subscriber visits each of its waiting cases. */
+enum {
+    MOST_WAITING = 1024
+};
+
 /* What the docket keeps for one subscriber. */
 struct file {
     struct sp_subscriber *ue;
@@ -220,11 +225,23 @@ static void sweep(struct sp_docket *docket, int64_t time)
     }
 }
 
+static void give_up_oldest(struct sp_docket *docket, struct file *file)
+{
+    while (file && file->waiting && file->waiting->len > MOST_WAITING) {
+        struct sp_open_case *open = g_ptr_array_steal_index(file->waiting, 0);
+        sp_inconclusive(&open->visible, "given up, because more than %d cases wait for this subscriber", MOST_WAITING);
+        record(docket, file->ue, open);
+        g_free(open);
+    }
+}
+
 void sp_docket_expire(struct sp_docket *docket, struct sp_subscriber *ue)
 {
     const int64_t now = docket->coverage->now;
-    if (ue)
+    if (ue) {
         visit(docket, *sp_listener_slot(ue), NULL, now);
+        give_up_oldest(docket, *sp_listener_slot(ue));
+    }
     if (now < docket->next_sweep)
         return;
     docket->next_sweep = now + GRACE;

@@ -198,11 +198,25 @@ static void read_literal(struct sp_hpack *table, struct sp_reader *reader, uint8
     g_ptr_array_add(headers, value);
 }
 
+static size_t size_from(const GPtrArray *headers, guint first)
+{
+    size_t size = 0;
+    for (guint i = first; i < headers->len; i++)
+        size += strlen(headers->pdata[i]) + ENTRY_OVERHEAD / 2;
+    return size;
+}
+
+size_t sp_hpack_list_size(const GPtrArray *headers)
+{
+    return size_from(headers, 0);
+}
+
 bool sp_hpack_decode(struct sp_hpack *table, struct sp_octets block, GPtrArray *headers)
 {
     struct sp_error error = {0};
     struct sp_reader reader = sp_reader_of(block, &error);
-    while (sp_left(&reader)) {
+    for (size_t size = size_from(headers, 0); sp_left(&reader);) {
+        const guint known = headers->len;
         const uint8_t first = sp_read_u8(&reader, "representation");
         if (first & 0x80) {
             const struct field field = look_up(table, read_integer(&reader, first, 7));
@@ -216,6 +230,9 @@ bool sp_hpack_decode(struct sp_hpack *table, struct sp_octets block, GPtrArray *
         } else {
             read_literal(table, &reader, first, headers);
         }
+        size += size_from(headers, known);
+        if (size > SP_HTTP_LONGEST_HEAD)
+            sp_raise(&error, SP_BAD_VALUE, "header list", reader.at);
     }
     if (!sp_read_ok(&reader))
         sp_hpack_forget(table);

@@ -72,8 +72,16 @@ bool sp_http_read(struct sp_http_reader *reader, struct sp_octets octets)
     return start == 0;
 }
 
+size_t sp_http_refuse(struct sp_http_reader *reader)
+{
+    reader->oversized++;
+    reader->in_step = false;
+    return 0;
+}
+
 void sp_http_reset(struct sp_http_reader *reader)
 {
+    reader->tried = 0;
     reader->in_step = false;
     sp_hpack_forget(&reader->hpack);
     g_clear_pointer(&reader->unread, g_byte_array_unref);

@@ -7,6 +7,11 @@
 
 #include "runner/http/hpack.h"
 
+enum {
+    SP_HTTP_LONGEST_BODY = 16 << 20,
+    SP_HTTP_MOST_STREAMS = 1024, /* in one direction, whose message has begun and not ended */
+};
+
 struct sp_http_message {
     uint32_t stream;    /* 0 in HTTP/1.1 */
     GPtrArray *headers; /* names in lower case and values in turn; an HTTP/1.1 start line as in HTTP/2 */
@@ -27,6 +32,8 @@ struct sp_http_reader {
     enum sp_http_version version;
     bool in_step; /* `unread` starts at a frame or message */
     GByteArray *unread;
+    size_t tried;       /* HTTP/1.1: so much of it is known not to hold a whole message */
+    uint64_t oversized; /* how often a limit has put it out of step */
 
     /* HTTP/2 */
     struct sp_hpack hpack;
@@ -49,6 +56,8 @@ const char *sp_http_header(const struct sp_http_message *message, const char *na
 /* Between the files of this folder. Each read takes one frame or message, and returns its length or 0. */
 struct sp_http_message *sp_http_message_new(uint32_t stream);
 void sp_http_message_free(void *message);
+/* Returns 0, as a read that has taken nothing. */
+size_t sp_http_refuse(struct sp_http_reader *reader);
 bool sp_http1_starts(struct sp_octets octets);
 size_t sp_http1_read(struct sp_http_reader *reader, struct sp_octets octets);
 bool sp_http2_starts(struct sp_octets octets);

@@ -74,7 +74,7 @@ static size_t read_chunks(struct sp_http_message *message, struct sp_octets octe
     return 0;
 }
 
-static size_t read_body(struct sp_http_message *message, struct sp_octets octets, size_t at)
+static size_t read_body(struct sp_http_message *message, struct sp_octets octets, size_t at, size_t tried)
 {
     const char *status = sp_http_header(message, ":status");
     const char *coding = sp_http_header(message, "transfer-encoding");
@@ -82,7 +82,7 @@ static size_t read_body(struct sp_http_message *message, struct sp_octets octets
     if (status && (status[0] == '1' || strcmp(status, "204") == 0 || strcmp(status, "304") == 0))
         return at;
     if (coding && strcasestr(coding, "chunked"))
-        return read_chunks(message, octets, at);
+        return after(octets, MAX(tried, 3) - 3, "\r\n\r\n") ? read_chunks(message, octets, at) : 0;
 
     uint64_t length = declared ? g_ascii_strtoull(declared, NULL, 10) : 0;
     /* Such a body ends with the connection. What first follows the head is taken for all of it. */
@@ -103,15 +103,18 @@ size_t sp_http1_read(struct sp_http_reader *reader, struct sp_octets octets)
         return 0;
     }
     const size_t head = after(octets, 0, "\r\n\r\n");
+    if ((head ? head : octets.length) > SP_HTTP_LONGEST_HEAD)
+        return sp_http_refuse(reader);
     if (!head)
         return 0;
 
     struct sp_http_message *message = sp_http_message_new(0);
     read_head(message, (struct sp_octets){octets.data, head});
-    const size_t end = read_body(message, octets, head);
+    const size_t end = read_body(message, octets, head, reader->tried);
+    reader->tried = end ? 0 : octets.length;
     const char *status = sp_http_header(message, ":status");
     if (end && !(status && status[0] == '1'))
         reader->message(reader->context, message);
     sp_http_message_free(message);
-    return end;
+    return end || octets.length - head <= SP_HTTP_LONGEST_BODY ? end : sp_http_refuse(reader);
 }

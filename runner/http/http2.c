@@ -145,6 +145,7 @@ static void end_block(struct sp_http_reader *reader, uint32_t stream)
     struct sp_http_message *message = message_on(reader, stream);
     if (!sp_hpack_decode(&reader->hpack, (struct sp_octets){block->data, block->len},
                          promised ? promised : message->headers)) {
+        reader->oversized += sp_hpack_list_size(promised ? promised : message->headers) > SP_HTTP_LONGEST_HEAD;
         reader->in_step = false;
         return;
     }
@@ -171,11 +172,25 @@ static bool contents_of(struct frame frame, const uint8_t *payload, struct sp_oc
     return true;
 }
 
+static bool has_room(struct sp_http_reader *reader, struct frame frame, size_t length)
+{
+    const size_t body = message_on(reader, frame.stream)->body->len;
+    if (g_hash_table_size(reader->streams) > SP_HTTP_MOST_STREAMS)
+        return false;
+    if (frame.type == DATA)
+        return body + length <= SP_HTTP_LONGEST_BODY;
+    return (reader->block ? reader->block->len : 0) + length <= SP_HTTP_LONGEST_HEAD;
+}
+
 static void read_message_frame(struct sp_http_reader *reader, struct frame frame, const uint8_t *payload)
 {
     struct sp_octets contents;
     if (!contents_of(frame, payload, &contents) || (frame.type == CONTINUATION) != (reader->block != NULL)) {
         reader->in_step = false;
+        return;
+    }
+    if (!has_room(reader, frame, contents.length)) {
+        sp_http_refuse(reader);
         return;
     }
     if (frame.type == DATA) {

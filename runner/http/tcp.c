@@ -7,6 +7,10 @@
 /* A hole that no retransmission has filled by then is the capture's, though no acknowledgement says so. */
 #define HOLE_PATIENCE (3 * SP_SECOND)
 
+enum {
+    MOST_EARLY = 4096 /* segments beyond a hole, past which it is taken for the capture's too */
+};
+
 struct segment {
     uint32_t sequence;
     uint32_t frame;
@@ -62,11 +66,13 @@ static void read_early(struct sp_tcp_stream *stream, int64_t now, const struct s
     while (stream->early) {
         struct segment *first = stream->early->data;
         if (distance(stream->next, first->sequence) > 0) {
-            if (distance(first->sequence, stream->acknowledged) < 0 && now - first->time < HOLE_PATIENCE)
+            if (distance(first->sequence, stream->acknowledged) < 0 && now - first->time < HOLE_PATIENCE &&
+                stream->early_count <= MOST_EARLY)
                 return;
             skip_to(stream, first->sequence, reader);
         }
         stream->early = g_slist_delete_link(stream->early, stream->early);
+        stream->early_count--;
         read_segment(stream, first, reader);
         g_free(first);
     }
@@ -106,6 +112,7 @@ void sp_tcp_segment(struct sp_tcp_stream *stream, const struct sp_packet *segmen
             if (view.octets.length)
                 memcpy(copy + 1, view.octets.data, view.octets.length);
             stream->early = g_slist_insert_sorted(stream->early, copy, by_sequence);
+            stream->early_count++;
         }
     }
     read_early(stream, segment->time, reader);

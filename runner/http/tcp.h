@@ -22,6 +22,7 @@ struct sp_tcp_stream {
     uint32_t acknowledged; /* by the peer; once started, never behind `next` */
     uint32_t last_frame;   /* that brought data */
     GSList *early;         /* segments beyond a hole, in order */
+    uint32_t early_count;
 };
 
 /* Whether the segment is so far from the stream that the ports must have been used again. */
