@@ -9,6 +9,8 @@
 
 #include "codecs/text.h"
 
+static const char no_memory[] = "too large for the memory that there is";
+
 char *sp_read_file(const char *path, size_t limit, size_t *length, char **error)
 {
     FILE *file = g_str_equal(path, "-") ? stdin : fopen(path, "rb");
@@ -18,24 +20,35 @@ char *sp_read_file(const char *path, size_t limit, size_t *length, char **error)
     }
     struct stat status;
     bool too_large = fstat(fileno(file), &status) == 0 && S_ISREG(status.st_mode) && (size_t)status.st_size > limit;
-    GString *bytes = g_string_new(NULL);
+    char *bytes = NULL;
+    FILE *copy = open_memstream(&bytes, length); /* which, unlike GLib, survives a lack of memory */
+    bool fits = copy != NULL;
     char block[BUFSIZ];
-    for (size_t count = 0; !too_large && (count = fread(block, 1, sizeof block, file)) > 0;)
-        too_large = g_string_append_len(bytes, block, (gssize)count)->len > limit;
+    for (size_t count = 0, total = 0; fits && !too_large && (count = fread(block, 1, sizeof block, file)) > 0;) {
+        total += count;
+        too_large = total > limit;
+        fits = fwrite(block, 1, count, copy) == count;
+    }
 
-    const bool failed = too_large || ferror(file);
-    if (failed)
-        *error =
-            too_large ? g_strdup_printf("larger than the limit of %zu MiB", limit >> 20) : g_strdup(strerror(errno));
+    const int fault = ferror(file) ? errno : 0;
+    fits = copy && fclose(copy) == 0 && fits && bytes;
     if (file != stdin)
         fclose(file);
-    *length = bytes->len;
-    return g_string_free(bytes, failed);
+    if (fits && !too_large && !fault)
+        return bytes;
+    *error = too_large ? g_strdup_printf("larger than the limit of %zu MiB", limit >> 20)
+                       : g_strdup(fault ? strerror(fault) : no_memory);
+    g_free(bytes);
+    return NULL;
 }
 
 char *sp_decode_text(const char *bytes, size_t length, char **error)
 {
-    g_autofree uint8_t *converted = g_malloc(2 * length + 1);
+    g_autofree uint8_t *converted = g_try_malloc(2 * length + 1);
+    if (!converted) {
+        *error = g_strdup(no_memory);
+        return NULL;
+    }
     struct sp_writer text = sp_writer_of(converted, 2 * length, &(struct sp_error){0});
     if (sp_text_decode((struct sp_octets){(const uint8_t *)bytes, length}, &text)) {
         bytes = (const char *)converted;
