@@ -67,6 +67,8 @@ const struct sp_variant_parameter sp_variant_parameters[] = {
     {"overlapping-pages", SP_PARAMETER_LIST, "one policy", 0, 0, overlap_policies},
     {"low-priority-pages-ignored", SP_PARAMETER_NUMBER, "the lowest paging priority level that is answered", 1, 8,
      NULL},
+    {"priority-services-arp", SP_PARAMETER_NUMBER, "the last ARP priority level that is for priority services", 1, 15,
+     NULL},
     {"session-ranking", SP_PARAMETER_LIST, "what makes a session better, the weightiest first", 0, 0, session_criteria},
     {"slice-ranking", SP_PARAMETER_LIST, "S-NSSAIs such as 1 or 1-0000a1, the best first", 0, 0, NULL},
     {"transfer-indication-from-ue", SP_PARAMETER_NUMBER, "an operator's container identifier", 0xff00, 0xffff, NULL},

@@ -4,6 +4,7 @@
 #include "runner/message/nas.h"
 #include "runner/state/ap_effect.h"
 #include "runner/state/identities.h"
+#include "runner/state/paging.h"
 
 /* Both accesses and S1, each with one on its way out. */
 enum {
@@ -273,11 +274,18 @@ static struct entry *entry_for(struct sp_network *network, struct node *node, co
     return entry;
 }
 
-static struct sp_subscriber *paged_subscriber(struct sp_network *network, const struct sp_ap *ap)
+static struct sp_subscriber *paged_subscriber(struct sp_network *network, const struct sp_message *message)
 {
+    const struct sp_ap *ap = message->ap;
     if (ap->paging.imsi[0])
         return sp_with_imsi(network, NULL, ap->paging.imsi);
-    return ap->has_s_tmsi ? sp_with_s_tmsi(network, NULL, ap->system, ap->s_tmsi) : NULL;
+    if (!ap->has_s_tmsi)
+        return NULL;
+    /* An identity that is nobody's may be the right 5G-TMSI under a wrong AMF set or pointer. */
+    struct sp_subscriber *meant = ap->system == SP_5GS && !sp_find(network, sp_s_tmsi_key(SP_5GS, ap->s_tmsi))
+                                      ? sp_due_a_page(network, (uint32_t)ap->s_tmsi, message->time)
+                                      : NULL;
+    return meant ? meant : sp_with_s_tmsi(network, NULL, ap->system, ap->s_tmsi);
 }
 
 struct sp_subscriber *sp_identify_ap(struct sp_network *network, struct sp_message *message)
@@ -291,7 +299,7 @@ struct sp_subscriber *sp_identify_ap(struct sp_network *network, struct sp_messa
 
     const enum sp_ap_effect effect = sp_ap_effect_of(message->event);
     if (effect == SP_AP_PAGING)
-        return paged_subscriber(network, ap);
+        return paged_subscriber(network, message);
     if (effect == SP_AP_NODE_SETUP || effect == SP_AP_NODE_UPDATE || effect == SP_AP_RESET) {
         if (!message->duplicate)
             update_node(node, effect, message);
@@ -346,6 +354,8 @@ void sp_track_connection(const struct sp_message *message)
     if (!connection)
         return;
     connection->last_frame = message->frame;
+    if (message->ap->has_cell)
+        connection->on_nr = connection->system == SP_5GS && !message->ap->e_utra;
     if (settles_resources(message->event)) {
         const struct sp_ap *ap = message->ap;
         connection->resources |= sp_ap_ids(ap, SP_SUCCEEDED);
@@ -388,6 +398,13 @@ const struct sp_connection *sp_connection_of(const struct sp_subscriber *ue, enu
             !connection->arriving)
             return connection;
     return NULL;
+}
+
+bool sp_is_orderly_release(const struct sp_message *message)
+{
+    return sp_ap_effect_of(message->event) == SP_AP_RELEASING &&
+           (!g_strcmp0(message->ap->cause.name, "user-inactivity") ||
+            !g_strcmp0(message->ap->cause.name, "normal-release"));
 }
 
 bool sp_connection_is_sound(const struct sp_connection *connection)

@@ -31,6 +31,7 @@ struct sp_connection {
     uint32_t release_frame; /* either side asked for its release */
     uint32_t doubt_frame;   /* a reset, error, suspension or handover, after which it may no longer serve */
 
+    bool on_nr;         /* the last location given was an NR cell */
     bool superseded;    /* the UE has since opened, or been handed over to, another */
     bool arriving;      /* a handover target that the UE has not reached yet */
     uint16_t resources; /* bit n: session or E-RAB n has been seen set up here, and not released */
@@ -63,6 +64,8 @@ static inline bool sp_is_on_other_connection(const struct sp_message *message, u
 {
     return connection_frame && message->connection && message->connection->first_frame != connection_frame;
 }
+/* Whether a release has a cause that shows the radio link to have been in order. */
+bool sp_is_orderly_release(const struct sp_message *message);
 /* Whether nothing has been seen that ends the connection or may have. */
 bool sp_connection_is_sound(const struct sp_connection *connection);
 /* The node at the RAN end of an NGAP or S1AP message. */

@@ -2,7 +2,10 @@
 
 #include <string.h>
 
+#include "runner/message/ap.h"
+#include "runner/state/connections.h"
 #include "runner/state/identities.h"
+#include "runner/state/sessions.h"
 
 static enum sp_part_id part_of(enum sp_system system)
 {
@@ -26,6 +29,13 @@ bool sp_in_registration_area(const struct sp_registration *registration, struct 
         if (sp_tai_equal(registration->tais[i], tai))
             return true;
     return false;
+}
+
+bool sp_in_mico_mode(const struct sp_mobility *mobility)
+{
+    const struct sp_registration *registration = &mobility->on[SP_ACCESS_3GPP];
+    return mobility->mico.length && !mobility->sleeps && registration->state == SP_REGISTERED &&
+           !registration->request_frame;
 }
 
 /* TS 24.501 9.11.3.7, TS 24.301 9.9.3.11 and 9.9.3.14 */
@@ -166,6 +176,9 @@ static void take_accept(struct sp_mobility *mobility, const struct sp_message *m
     if (!registration->request_frame)
         registration->kind = SP_REGISTRATION_NOT_SEEN;
     set_state(registration, SP_REGISTERED, message->frame);
+    /* TS 24.501 9.11.3.6 */
+    const int result = sp_nas_octet(nas, SP_IE_5GS_REGISTRATION_RESULT) & 7;
+    registration->alone = result == (message->access == SP_ACCESS_3GPP ? 1 : 2);
     if (message->access == SP_ACCESS_NON_3GPP)
         return;
     keep(&mobility->features, message,
@@ -232,6 +245,17 @@ static void track(struct sp_network *network, struct sp_subscriber *ue, const st
 
 static void track_5gmm(struct sp_network *network, struct sp_subscriber *ue, const struct sp_message *message)
 {
+    struct sp_mobility *mobility = ue->parts[SP_PART_5GMM];
+    if (mobility && message->event == SP_ON_NGAP(SP_NGAP_UE_CONTEXT_RELEASE_COMMAND))
+        mobility->on[message->access].released_in_order = sp_is_orderly_release(message);
+    else if (mobility && message->event == SP_ON_NGAP(SP_NGAP_INITIAL_UE_MESSAGE))
+        mobility->on[message->access].released_in_order = false;
+    /* An emergency session ends MICO mode on both sides, with no signalling (TS 24.501 5.3.6). */
+    if (mobility && message->nas && message->nas->plain.type == SP_5GMM_UL_NAS_TRANSPORT) {
+        const int type = sp_nas_octet(message->nas, SP_IE_REQUEST_TYPE) & 7;
+        if (type == SP_INITIAL_EMERGENCY_REQUEST || type == SP_EXISTING_EMERGENCY_PDU_SESSION)
+            mobility->mico = (struct sp_kept_ie){0};
+    }
     track(network, ue, message, SP_5GMM);
 }
 

@@ -27,6 +27,9 @@ struct sp_registration {
     uint32_t request_frame;         /* of the request that awaits an accept or reject, or 0 */
     enum sp_registration_kind kind; /* of the last request */
 
+    bool alone;             /* the last accept said that the UE is registered on no other access */
+    bool released_in_order; /* its last N2 connection ended by inactivity or a normal release */
+
     uint32_t tais_frame; /* that assigned the registration area, or 0 */
     uint8_t tai_count;
     struct sp_tai *tais;
@@ -71,6 +74,9 @@ const struct sp_mobility *sp_mobility_of(const struct sp_subscriber *ue, enum sp
 /* Octet `index` of the value, or 0 past its end: a capability that is not sent is not supported. */
 uint8_t sp_kept_octet(const struct sp_kept_ie *ie, size_t index);
 bool sp_in_registration_area(const struct sp_registration *registration, struct sp_tai tai);
+
+/* Whether the UE was given MICO mode with no active time, so that it cannot be paged. */
+bool sp_in_mico_mode(const struct sp_mobility *mobility);
 
 /* Of a REGISTRATION REQUEST, ATTACH REQUEST or TRACKING AREA UPDATE REQUEST. */
 enum sp_registration_kind sp_registration_kind_of(const struct sp_nas *request);

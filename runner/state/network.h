@@ -13,6 +13,7 @@ enum sp_key_kind {
     SP_KEY_GUTI,
     SP_KEY_5G_S_TMSI,
     SP_KEY_S_TMSI,
+    SP_KEY_TMSI_TO_PAGE, /* the 5G-TMSI alone, of a UE that an SMF has asked for */
     SP_KEY_CORE_UE_ID,
     SP_KEY_HANDOVER_CONTAINER,
     SP_KEY_URI,

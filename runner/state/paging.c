@@ -2,7 +2,12 @@
 
 #include "runner/message/ap.h"
 #include "runner/message/nas.h"
+#include "runner/message/sbi.h"
 #include "runner/state/ap_effect.h"
+#include "runner/state/connections.h"
+#include "runner/state/mobility.h"
+#include "runner/state/network.h"
+#include "runner/state/sm_contexts.h"
 
 /* T3513 and T3413 are the network's choice. This outlasts any ordinary DRX cycle and the RRC set-up after it. */
 #define ANSWER_TIME (30 * SP_SECOND)
@@ -24,6 +29,22 @@ const struct sp_notification *sp_open_notification(const struct sp_subscriber *u
     const struct paging *paging = ue->parts[SP_PART_PAGING];
     const struct sp_notification *notification = paging ? &paging->notification : NULL;
     return notification && notification->frame && now - notification->time <= ANSWER_TIME ? notification : NULL;
+}
+
+static struct sp_key tmsi_key(uint32_t tmsi)
+{
+    return (struct sp_key){SP_KEY_TMSI_TO_PAGE, 0, tmsi};
+}
+
+struct sp_subscriber *sp_due_a_page(struct sp_network *network, uint32_t tmsi, int64_t now)
+{
+    struct sp_subscriber *ue = sp_find(network, tmsi_key(tmsi));
+    if (!ue || sp_open_page(ue, SP_5GS, now) || sp_mobility_of(ue, SP_5GS)->current.guti.tmsi != tmsi)
+        return NULL;
+    for (const struct sp_sm_context *context = sp_sm_contexts(ue); context; context = context->next)
+        if (context->transfer.frame && !context->transfer.asynchronous && now - context->transfer.time < SP_SECOND)
+            return ue;
+    return NULL;
 }
 
 static struct sp_page *renew_page(struct sp_subscriber *ue, enum sp_system system, const struct sp_message *message)
@@ -91,8 +112,11 @@ static void take_answer(struct paging *paging, const struct sp_message *message)
 
 static void track(struct sp_network *network, struct sp_subscriber *ue, const struct sp_message *message)
 {
-    (void)network;
     const struct sp_nas *nas = message->nas;
+    const struct sp_temporary_identity *identity = &sp_mobility_of(ue, SP_5GS)->current;
+    if (message->event == SP_ON_SBI_REQUEST(SP_SBI_N1N2_TRANSFER) && identity->frame &&
+        !sp_connection_of(ue, SP_5GS, SP_ACCESS_3GPP))
+        sp_bind(network, ue, tmsi_key(identity->guti.tmsi));
     if (sp_ap_effect_of(message->event) == SP_AP_PAGING)
         take_page(ue, message);
     else if (sp_is_rrc(message, SP_RRC_PAGING))

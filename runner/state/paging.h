@@ -32,4 +32,7 @@ extern const struct sp_part sp_paging_part;
 const struct sp_page *sp_open_page(const struct sp_subscriber *ue, enum sp_system system, int64_t now);
 const struct sp_notification *sp_open_notification(const struct sp_subscriber *ue, int64_t now);
 
+/* The UE with this 5G-TMSI, if its AMF has just been asked to reach it and has not paged it yet; or NULL. */
+struct sp_subscriber *sp_due_a_page(struct sp_network *network, uint32_t tmsi, int64_t now);
+
 #endif

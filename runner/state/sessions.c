@@ -3,12 +3,16 @@
 #include <glib.h>
 
 #include "runner/message/ap.h"
+#include "runner/state/ap_effect.h"
+#include "runner/state/connections.h"
 #include "runner/state/mobility.h"
 
 struct sessions {
     uint32_t known_since[SP_ACCESS_COUNT];
     struct sp_session *by_psi[SP_CONTEXT_IDS];
     struct sp_session unseen;
+    uint16_t offered; /* by the last Allowed PDU session status */
+    uint16_t denied;  /* ended by the network's last PDU session status, on a connection that is still open */
 };
 
 const struct sp_session *sp_session_of(const struct sp_subscriber *ue, unsigned psi)
@@ -242,6 +246,61 @@ static void leave_behind(struct sp_subscriber *ue, uint32_t frame)
     }
 }
 
+static uint16_t sessions_in_state(const struct sp_subscriber *ue, enum sp_context_state state)
+{
+    uint16_t psis = 0;
+    for (unsigned psi = 1; psi < SP_CONTEXT_IDS; psi++)
+        psis |= (uint16_t)((sp_session_of(ue, psi)->state == state) << psi);
+    return psis;
+}
+
+static void take_status(struct sp_subscriber *ue, const struct sp_message *message, uint16_t status)
+{
+    const struct sp_nas *nas = message->nas;
+    if (nas->direction == SP_UPLINK) {
+        /* This one speaks of the access that it is not sent over (TS 24.501 5.6.3.2). */
+        end_sessions(ue, nas->plain.type == SP_5GMM_NOTIFICATION_RESPONSE ? SP_ACCESS_3GPP : message->access, status,
+                     message->frame);
+        return;
+    }
+    /* The UE heeds no unprotected status, and keeps what it is still establishing (5.6.1.4.1, 5.6.1.5). */
+    if (nas->plain.type == SP_5GMM_SERVICE_REJECT && nas->pdu.security_header == SP_PLAIN && !nas->plain_copy)
+        return;
+    const uint16_t ended = sessions_in_state(ue, SP_CONTEXT_INACTIVE);
+    end_sessions(ue, message->access, status | sessions_in_state(ue, SP_CONTEXT_PENDING), message->frame);
+    struct sessions *sessions = ue->parts[SP_PART_SESSIONS];
+    if (sessions)
+        sessions->denied = sessions_in_state(ue, SP_CONTEXT_INACTIVE) & (uint16_t)~ended;
+    confirm_sessions(ue, status, message);
+}
+
+/* Told of success, the UE takes a session to have moved, whatever then becomes of its resources (5.6.1.4.1). */
+static void take_move(struct sessions *sessions, const struct sp_nas *nas)
+{
+    uint16_t failed;
+    if (sp_nas_bitmap(nas, SP_IE_ALLOWED_PDU_SESSION_STATUS, &sessions->offered) ||
+        !sp_nas_bitmap(nas, SP_IE_PDU_SESSION_REACTIVATION_RESULT, &failed))
+        return;
+    for (unsigned psi = 1; psi < SP_CONTEXT_IDS; psi++) {
+        struct sp_session *session = sessions->by_psi[psi];
+        if (session && (sessions->offered & ~failed) >> psi & 1 && session->access == SP_ACCESS_NON_3GPP)
+            session->access_known = false;
+    }
+    sessions->offered = 0;
+}
+
+/* If the connection fails, the UE may never have received the status that ended a session. */
+static void take_end_of_connection(struct sessions *sessions, const struct sp_message *message)
+{
+    const enum sp_ap_effect effect = sp_ap_effect_of(message->event);
+    if (effect != SP_AP_DOUBT && effect != SP_AP_RELEASING)
+        return;
+    for (unsigned psi = 1; psi < SP_CONTEXT_IDS && !sp_is_orderly_release(message); psi++)
+        if (sessions->denied >> psi & 1 && sessions->by_psi[psi]->state == SP_CONTEXT_INACTIVE)
+            set_state(sessions->by_psi[psi], SP_CONTEXT_UNKNOWN, message->frame);
+    sessions->denied = 0;
+}
+
 static void track_5gmm(struct sp_subscriber *ue, const struct sp_message *message)
 {
     const struct sp_nas *nas = message->nas;
@@ -263,11 +322,10 @@ static void track_5gmm(struct sp_subscriber *ue, const struct sp_message *messag
     }
 
     uint16_t status;
-    if (!message->access_guessed && sp_nas_bitmap(nas, SP_IE_PDU_SESSION_STATUS, &status)) {
-        end_sessions(ue, message->access, status, message->frame);
-        if (nas->direction == SP_DOWNLINK)
-            confirm_sessions(ue, status, message);
-    }
+    if (!message->access_guessed && sp_nas_bitmap(nas, SP_IE_PDU_SESSION_STATUS, &status))
+        take_status(ue, message, status);
+    if (ue->parts[SP_PART_SESSIONS])
+        take_move(ue->parts[SP_PART_SESSIONS], nas);
 }
 
 static void track(struct sp_network *network, struct sp_subscriber *ue, const struct sp_message *message)
@@ -277,6 +335,8 @@ static void track(struct sp_network *network, struct sp_subscriber *ue, const st
     if (!nas) {
         if (message->protocol == SP_PROTOCOL_NGAP)
             confirm_sessions(ue, sp_ap_ids(message->ap, SP_SUCCEEDED) & 0xfffe, message);
+        if (message->protocol == SP_PROTOCOL_NGAP && ue->parts[SP_PART_SESSIONS])
+            take_end_of_connection(ue->parts[SP_PART_SESSIONS], message);
     } else if (sp_nas_protocol(nas->plain.type) == SP_5GSM) {
         track_5gsm(ue, message);
     } else if (sp_nas_protocol(nas->plain.type) == SP_5GMM) {

@@ -281,7 +281,7 @@ static void take_update(const struct tracking *t)
     if (sp_body_at(body, "smContextStatusUri"))
         set_uri(t, SP_STATUS_CALLBACK, sp_callback_key(sp_body_text(body, "smContextStatusUri")));
     if (sp_body_is(body, "upCnxState", "ACTIVATING") || sp_body_at(body, "n2SmInfoType") ||
-        sp_body_at(body, "n1SmMsg") || sp_body_true(body, "anTypeCanBeChanged"))
+        sp_body_at(body, "n1SmMsg") || sp_body_true(body, "anTypeCanBeChanged") || sp_body_at(body, "servingNfId"))
         context->transfer = (struct sp_pending_transfer){0};
 }
 
@@ -313,6 +313,7 @@ static void take_transfer(const struct tracking *t)
         .exchange = t->sbi->exchange,
         .time = t->message->time,
         .arp_priority = (uint8_t)sp_body_number(body, "arp.priorityLevel", 0),
+        .ppi = (int8_t)sp_body_number(body, "ppi", -1),
         .has_n1 = sp_body_at(body, "n1MessageContainer") != NULL,
         .has_n2 = sp_body_at(body, "n2InfoContainer") != NULL,
         .has_failure_uri = failure_uri != NULL,

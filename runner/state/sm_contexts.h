@@ -30,6 +30,7 @@ struct sp_pending_transfer {
     uint32_t answer_frame; /* of the 202; 0 while it is awaited */
     int64_t time;
     uint8_t arp_priority; /* or 0 */
+    int8_t ppi;           /* or -1 */
     bool has_n1;
     bool has_n2;
     bool has_failure_uri;

@@ -86,6 +86,7 @@ const uint8_t sp_keys_kept[SP_KEY_KIND_COUNT] = {
     [SP_KEY_GUTI] = 4,
     [SP_KEY_5G_S_TMSI] = 3,
     [SP_KEY_S_TMSI] = 3,
+    [SP_KEY_TMSI_TO_PAGE] = 1,
     [SP_KEY_CORE_UE_ID] = 2,
     [SP_KEY_HANDOVER_CONTAINER] = 1,
     [SP_KEY_URI] = 128,

@@ -1,6 +1,13 @@
 /* A receiver must not call a sound message malformed: it ignores what is longer or newer than it knows. */
 #include "codecs/nas_values.h"
+#include "runner/state/paging.h"
 #include "suites/nas/faults.h"
+
+/* TS 24.501 9.11.3.50 */
+enum {
+    SERVICE_TYPE_DATA = 1,
+    SERVICE_TYPE_MOBILE_TERMINATED = 2,
+};
 
 struct sent {
     enum sp_nas_type type;
@@ -9,14 +16,14 @@ struct sent {
     uint8_t pti;
     bool complete;
     bool faultless;
+    bool summons_unseen; /* it answers a page that may have called for more IEs */
 };
 
 /* TS 24.501 4.4.6, which the paging suite judges. */
 static bool has_only_cleartext_outside(const struct sp_message *message)
 {
     const struct sp_nas *nas = message->nas;
-    if (nas->nesting != SP_OUTERMOST || !sp_opens_5gs_connection(message) ||
-        nas->system != SP_5GS)
+    if (nas->nesting != SP_OUTERMOST || !sp_opens_5gs_connection(message) || nas->system != SP_5GS)
         return true;
     for (size_t i = 0; i < nas->plain.ie_count; i++)
         if (nas->plain.ies[i].id != SP_IE_NAS_MESSAGE_CONTAINER &&
@@ -25,18 +32,42 @@ static bool has_only_cleartext_outside(const struct sp_message *message)
     return true;
 }
 
+/* Faults that other suites report, and that earn a refusal too. */
+static bool is_faulted_elsewhere(const struct sp_case *c, const struct sp_message *message)
+{
+    const struct sp_nas *nas = message->nas;
+    const struct sp_nas *whole = nas->whole ? nas->whole : nas;
+    for (size_t i = 0; i < whole->plain.ie_count; i++) {
+        const struct sp_ie *ie = &whole->plain.ies[i];
+        if (ie->definition && ie->value.length < ie->definition->min_length)
+            return true;
+    }
+    if (nas->system != SP_5GS || !sp_nas_is_complete(nas))
+        return false;
+    const struct sp_page *page = sp_open_page(c->ue, SP_5GS, message->time);
+    const struct sp_notification *notification = sp_open_notification(c->ue, message->time);
+    const bool owes_list = (page && page->origin_frames[SP_ACCESS_NON_3GPP]) ||
+                           (notification && notification->about == SP_ACCESS_NON_3GPP);
+    return (owes_list && !sp_nas_ie(nas, SP_IE_ALLOWED_PDU_SESSION_STATUS)) ||
+           (sp_nas_octet(nas, SP_IE_SERVICE_TYPE) == SERVICE_TYPE_DATA && !sp_nas_ie(nas, SP_IE_UPLINK_DATA_STATUS));
+}
+
 static void judge_refusal(struct sp_case *c, const struct sp_message *message)
 {
     const struct sp_nas *nas = message->nas;
     const enum sp_nas_protocol protocol = sp_nas_protocol(nas->plain.type);
     const bool is_session_request = (protocol == SP_5GSM || protocol == SP_ESM) && nas->direction == SP_UPLINK;
-    const struct sent sent = {.type = nas->plain.type,
-                              .direction = nas->direction,
-                              .access = message->access,
-                              .pti = nas->plain.pti,
-                              .complete = !nas->container_hidden && nas->integrity != SP_INTEGRITY_BAD,
-                              .faultless = sp_is_faultless(nas) && has_only_cleartext_outside(message) &&
-                                           !(is_session_request && nas->plain.pti == 0)};
+    const struct sent sent = {
+        .type = nas->plain.type,
+        .direction = nas->direction,
+        .access = message->access,
+        .pti = nas->plain.pti,
+        .complete = !nas->container_hidden && nas->integrity != SP_INTEGRITY_BAD,
+        .summons_unseen = nas->plain.type == SP_5GMM_SERVICE_REQUEST &&
+                          sp_nas_octet(nas, SP_IE_SERVICE_TYPE) == SERVICE_TYPE_MOBILE_TERMINATED &&
+                          !sp_open_page(c->ue, SP_5GS, message->time) && !sp_open_notification(c->ue, message->time),
+        .faultless = sp_is_faultless(nas) && has_only_cleartext_outside(message) && !is_faulted_elsewhere(c, message) &&
+                     !(is_session_request && nas->plain.pti == 0)};
     sp_blame(c, sp_author(protocol, nas->direction == SP_UPLINK ? SP_DOWNLINK : SP_UPLINK));
     if (nas->system == SP_EPS)
         sp_under_clause(c, "TS 24.301 7.1");
@@ -83,6 +114,8 @@ static void follow_refusal(struct sp_case *c, const struct sp_message *message)
         sp_dismiss(c);
     else if (!cause || !sent->faultless)
         sp_pass(c);
+    else if (sent->summons_unseen)
+        sp_inconclusive(c, "cause #%d, but the capture lacks the page, which decides what the answer must hold", cause);
     else if (!sent->complete)
         sp_inconclusive(c, "cause #%d, but part of the message is ciphered or fails its integrity check", cause);
     else

@@ -76,10 +76,11 @@ static void judge_repeat(struct sp_case *c, const struct sp_message *transfer)
     const struct sp_pending_transfer *first = &context->transfer;
     sp_cite(c, first->frame);
     sp_cite(c, first->answer_frame);
-    if (downlink.arp_priority && downlink.arp_priority < first->arp_priority)
+    if ((downlink.arp_priority && downlink.arp_priority < first->arp_priority) ||
+        sp_body_number(transfer->sbi->body, "ppi", -1) != first->ppi)
         sp_pass(c);
-    /* Later than this it may have given up waiting, and a paging policy of its own is a reason too. */
-    else if (transfer->time - first->time < SP_AFTERMATH && !sp_body_at(transfer->sbi->body, "ppi"))
+    /* Later than this it may have given up waiting. */
+    else if (transfer->time - first->time < SP_AFTERMATH)
         sp_breach(c, "a second transfer for session %u, with no higher an ARP, while the AMF is trying to reach the UE",
                   downlink.psi);
 }

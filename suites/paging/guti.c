@@ -33,15 +33,6 @@ static void judge_after_paging(struct sp_case *c, const struct sp_message *reque
     sp_await(c, 3600 * SP_SECOND, &owed, sizeof owed);
 }
 
-static bool is_orderly_release(const struct sp_ap *ap)
-{
-    static const char *const causes[] = {"user-inactivity", "normal-release"};
-    for (size_t i = 0; ap->cause.name && i < G_N_ELEMENTS(causes); i++)
-        if (g_str_equal(ap->cause.name, causes[i]))
-            return true;
-    return false;
-}
-
 static void follow_after_paging(struct sp_case *c, const struct sp_message *message)
 {
     struct owed *owed = c->memo;
@@ -58,7 +49,7 @@ static void follow_after_paging(struct sp_case *c, const struct sp_message *mess
         sp_dismiss(c);
     } else if (reply == SP_ABANDONED && !nas) {
         /* When the radio fails, or the UE is handed over, the AMF has had no say. */
-        if (!owed->accepted || !message->ap || !is_orderly_release(message->ap))
+        if (!owed->accepted || !sp_is_orderly_release(message))
             sp_dismiss(c);
         else if (message->ap->message == SP_NGAP_UE_CONTEXT_RELEASE_COMMAND)
             sp_breach(c, "the connection is released with no new 5G-GUTI");

@@ -8,6 +8,11 @@ static void judge_allowed_list(struct sp_case *c, const struct sp_message *reque
 {
     const struct sp_nas *nas = request->nas;
     const struct sp_summons summons = sp_summons_of(c, request);
+    /* Only a page brings a UE out of idle mode with this cause. */
+    if (!summons.frame && sp_is_mt_access(request) && !sp_nas_ie(nas, SP_IE_ALLOWED_PDU_SESSION_STATUS))
+        sp_inconclusive(c, "it answers a page that the capture does not show, which may have been for non-3GPP access");
+    if (!summons.frame && sp_nas_ie(nas, SP_IE_ALLOWED_PDU_SESSION_STATUS))
+        sp_pass(c);
     if (!summons.for_non_3gpp || nas->cleartext_only)
         return;
     /* A multi-SIM UE that rejects the page, or asks for release, must leave the IE out (cases o and p). */

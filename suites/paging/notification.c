@@ -1,10 +1,11 @@
 /* The notification procedure, TS 24.501 5.6.3. */
 #include "runner/state/mobility.h"
 #include "runner/state/paging.h"
-#include "suites/paging/exchange.h"
+#include "suites/paging/downlink.h"
 
-/* TS 24.501 10.2: T3565 is 6 s, and at most 24 s, in WB-N1/CE mode. */
+/* TS 24.501 10.2: T3565 is 6 s, but 11 s through a satellite and 24 s in WB-N1/CE mode, which is E-UTRA's. */
 #define T3565 (6 * SP_SECOND)
+#define SATELLITE_T3565 (11 * SP_SECOND)
 #define LONGEST_T3565 (24 * SP_SECOND)
 
 static void judge_access_type(struct sp_case *c, const struct sp_message *notification)
@@ -78,8 +79,8 @@ static void follow_answer(struct sp_case *c, const struct sp_message *message)
         sp_cite(c, message->frame);
         if (!notified->repeated_at)
             notified->repeated_at = message->time;
-    } else if (on_path && nas->direction == SP_UPLINK && notified->repeated_at &&
-               message->time - notified->repeated_at > SP_SECOND) {
+    } else if (on_path && nas->direction == SP_UPLINK && notified->path.access == SP_ACCESS_3GPP &&
+               notified->repeated_at && message->time - notified->repeated_at > SP_SECOND) {
         sp_breach(c, "no answer to it or to its retransmission, although the UE then sent %s on that connection",
                   sp_nas_name(nas));
     }
@@ -108,7 +109,8 @@ const struct sp_check sp_notification_answered = {
     .expected = "a service request or registration over 3GPP access; or, if notified over non-3GPP access and unable "
                 "to, a NOTIFICATION RESPONSE",
     .details = "Silence fails only if the AMF had to retransmit and the UE afterwards sent other NAS on the same "
-               "connection, which shows that it was listening.",
+               "connection, which shows that it was listening. A UE notified over non-3GPP access may be trying in "
+               "vain to connect over 3GPP access, so its silence never fails.",
     .exercise = "a NOTIFICATION",
     .needs = {SP_N2 | SP_UU, SP_N1},
     .on = {SP_ON_NAS(SP_5GMM_NOTIFICATION)},
@@ -117,15 +119,40 @@ const struct sp_check sp_notification_answered = {
     .expire = expire_answer,
 };
 
+enum {
+    TRANSMISSIONS = 5
+};
+
+static int64_t longest_t3565(const struct sp_case *c, enum sp_access access)
+{
+    const struct sp_connection *connection = sp_connection_of(c->ue, SP_5GS, access);
+    return access == SP_ACCESS_NON_3GPP ? T3565 : connection && connection->on_nr ? SATELLITE_T3565 : LONGEST_T3565;
+}
+
+/* After the fifth expiry the procedure ends. Only a new request can start another. */
+static void judge_excess(struct sp_case *c, const struct sp_notification *earlier)
+{
+    bool pending = false;
+    bool renewed = false;
+    for (const struct sp_sm_context *context = sp_sm_contexts(c->ue); context; context = context->next) {
+        pending |= context->transfer.frame != 0;
+        renewed |= MAX(context->transfer.frame, context->refusal_frame) > earlier->first_frame;
+    }
+    sp_cite(c, earlier->first_frame);
+    sp_cite(c, earlier->frame);
+    if (pending && !renewed)
+        sp_breach(c, "a sixth NOTIFICATION for one request of the SMF");
+    sp_inconclusive(c, "a sixth NOTIFICATION, which may start a new procedure; N11 would show that");
+}
+
 static void judge_retransmission(struct sp_case *c, const struct sp_message *notification)
 {
-    enum {
-        TRANSMISSIONS = 5
-    };
     const struct sp_notification *earlier = sp_open_notification(c->ue, notification->time);
     /* The answer could stop T3565 unseen, unless the capture has the UE's other access too. */
     const bool both_seen = sp_mobility_of(c->ue, SP_5GS)->on[!notification->access].frame;
-    if (both_seen && (!earlier || earlier->count + 1 < TRANSMISSIONS))
+    if (earlier && earlier->count == TRANSMISSIONS)
+        judge_excess(c, earlier);
+    else if (both_seen && (!earlier || earlier->count + 1 < TRANSMISSIONS))
         await_answer(c, notification);
 }
 
@@ -134,7 +161,19 @@ static void follow_retransmission(struct sp_case *c, const struct sp_message *me
     const struct notified *notified = c->memo;
     const struct sp_nas *nas = message->nas;
     const int64_t waited = message->time - c->time;
-    if (stops_t3565(message) || sp_ends_path(notified->path, message))
+    const bool overdue = waited > longest_t3565(c, notified->path.access) + SP_SECOND;
+    if (overdue && sp_is_orderly_release(message) && sp_on_path(notified->path, message))
+        sp_breach(c, "neither an answer nor a retransmission in the %d s before the connection was released",
+                  (int)(waited / SP_SECOND));
+    else if (stops_t3565(message) || sp_ends_path(notified->path, message) ||
+             message->event == SP_ON_NGAP(SP_NGAP_PAGING) ||
+             message->event == SP_ON_SBI_REQUEST(SP_SBI_RELEASE_SM_CONTEXT) ||
+             message->event == SP_ON_SBI_REQUEST(SP_SBI_SM_CONTEXT_STATUS))
+        sp_dismiss(c);
+    else if (message->event == SP_ON_TRANSFER_FAILURE && waited > T3565 - SP_SECOND &&
+             (sp_has_cause(message, "UE_NOT_RESPONDING") || sp_has_cause(message, "UE_NOT_REACHABLE_FOR_SESSION")))
+        sp_breach(c, "it gives up and tells the SMF before the fifth expiry of T3565");
+    else if (message->event == SP_ON_TRANSFER_FAILURE)
         sp_dismiss(c);
     else if (!nas || !sp_on_path(notified->path, message))
         return;
@@ -142,7 +181,7 @@ static void follow_retransmission(struct sp_case *c, const struct sp_message *me
         sp_ciphered(c, "the next NAS message");
     else if (nas->plain.type == SP_5GMM_NOTIFICATION)
         sp_pass(c);
-    else if (nas->direction == SP_DOWNLINK && waited > LONGEST_T3565 + T3565)
+    else if (nas->direction == SP_DOWNLINK && overdue)
         sp_breach(c, "neither an answer nor a retransmission in %d s, on a connection that the AMF still uses",
                   (int)(waited / SP_SECOND));
 }
@@ -155,11 +194,57 @@ const struct sp_check sp_notification_retransmitted = {
     .clause = "TS 24.501 5.6.3.4",
     .since = 15,
     .expected = "a retransmission each time that T3565 expires, up to the fifth expiry",
-    .details = "It fails only when the AMF sends other NAS on the same connection after the longest T3565 has passed.",
+    .details =
+        "It fails if the AMF tells the SMF too early that the UE is not responding, or if the connection is still in "
+        "order after the longest T3565 of its access. A page ends the case: TS 23.502 allows one at any expiry.",
     .exercise = "a NOTIFICATION that the UE does not answer, with both accesses in the capture",
     .unless = "notification-sent-once",
     .needs = {SP_N2, SP_N1},
     .on = {SP_ON_NAS(SP_5GMM_NOTIFICATION)},
     .judge = judge_retransmission,
     .follow = follow_retransmission,
+};
+
+static void judge_idle(struct sp_case *c, const struct sp_message *notification)
+{
+    if (notification->access_guessed || !notification->connection)
+        return;
+    const struct sp_connection *other = sp_connection_of(c->ue, SP_5GS, !notification->access);
+    if (!sp_connection_is_sound(other) || !other->context_frame) {
+        sp_pass(c);
+        return;
+    }
+    const struct sp_path path = sp_path_of_connection(other);
+    sp_cite(c, other->last_frame);
+    sp_await(c, 4 * SP_REQUEST_TIME, &path, sizeof path);
+}
+
+static void follow_idle(struct sp_case *c, const struct sp_message *message)
+{
+    const struct sp_path *path = c->memo;
+    if (message->event == SP_ON_NAS(SP_5GMM_NOTIFICATION)) {
+        sp_absorb(c);
+        sp_cite(c, message->frame);
+    } else if (sp_ends_path(*path, message)) {
+        sp_inconclusive(c, "the UE had a connection there, but it ended unused: the AMF may have released it locally");
+    } else if (message->connection && message->ap->direction == SP_DOWNLINK && sp_on_path(*path, message)) {
+        sp_breach(c, "NOTIFICATION while it held a connection over %s access, on which it then sent %s",
+                  sp_access_name(path->access), message->name);
+    }
+}
+
+const struct sp_check sp_notification_idle_only = {
+    .id = "paging.notification.idle-only",
+    .title = "A NOTIFICATION is sent only while the UE is idle on the other access",
+    .role = SP_AMF,
+    .level = SP_SHALL,
+    .clause = "TS 24.501 5.6.3.1",
+    .since = 15,
+    .expected = "no NOTIFICATION for a UE that is connected on both accesses",
+    .details = "It fails only if the AMF uses the other connection both before and after.",
+    .exercise = "a NOTIFICATION",
+    .needs = {SP_N2, SP_N1},
+    .on = {SP_ON_NAS(SP_5GMM_NOTIFICATION)},
+    .judge = judge_idle,
+    .follow = follow_idle,
 };

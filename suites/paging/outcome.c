@@ -10,7 +10,38 @@
 struct owed {
     uint8_t psi;
     bool has_uri;
+    bool may_have_expired; /* the request came so late that the paging timer may have just run out */
+    bool served;           /* the AMF has since released the connection in good order */
 };
+
+static bool comes_late(const struct sp_case *c)
+{
+    const struct sp_page *page = sp_open_page(c->ue, SP_5GS, c->time);
+    const struct sp_notification *notification = sp_open_notification(c->ue, c->time);
+    return !(page && c->time - page->time < SP_SECOND) && !(notification && c->time - notification->time < SP_SECOND);
+}
+
+static bool crosses_the_expiry(const struct sp_case *c, const struct sp_message *failure)
+{
+    return ((const struct owed *)c->memo)->may_have_expired && failure->time - c->time < SP_SECOND / 10 &&
+           sp_has_cause(failure, "UE_NOT_RESPONDING");
+}
+
+/* The AMF does not act on a request until it has identified and authenticated the UE, however long that takes. */
+static void follow_progress(struct sp_case *c, const struct sp_message *message, int64_t wait)
+{
+    const enum sp_nas_type type = message->nas ? message->nas->plain.type : SP_NAS_UNKNOWN;
+    if (type == SP_5GMM_AUTHENTICATION_REQUEST || type == SP_5GMM_IDENTITY_REQUEST ||
+        type == SP_5GMM_SECURITY_MODE_COMMAND) {
+        sp_await(c, 2 * SP_REQUEST_TIME, NULL, 0);
+    } else if (type == SP_5GMM_SERVICE_ACCEPT || type == SP_5GMM_REGISTRATION_ACCEPT) {
+        sp_cite(c, message->frame);
+        sp_await(c, wait, NULL, 0);
+    } else if (message->event == SP_ON_NGAP(SP_NGAP_UE_CONTEXT_RELEASE_COMMAND) && sp_is_orderly_release(message) &&
+               message->time - c->time > SP_SECOND) {
+        ((struct owed *)c->memo)->served = true;
+    }
+}
 
 /* A case for each non-3GPP session that the AMF holds N2 information for, and that the UE lists or leaves out. */
 static void await_for_pending(struct sp_case *c, const struct sp_message *request, bool listed)
@@ -25,10 +56,15 @@ static void await_for_pending(struct sp_case *c, const struct sp_message *reques
             continue;
         struct sp_case *each = sp_another_case(c);
         sp_cite(each, transfer->frame);
+        sp_cite(each, transfer->answer_frame);
+        sp_cite(each, sp_summons_of(c, request).frame);
         uint16_t allowed;
         if (sp_requested_bitmap(each, request, SP_IE_ALLOWED_PDU_SESSION_STATUS, &allowed) &&
             (allowed >> context->psi & 1) == listed)
-            sp_await(each, PROMPTLY, &(struct owed){context->psi, transfer->has_failure_uri}, sizeof(struct owed));
+            sp_await(each, PROMPTLY,
+                     &(struct owed){
+                         .psi = context->psi, .has_uri = transfer->has_failure_uri, .may_have_expired = comes_late(c)},
+                     sizeof(struct owed));
     }
 }
 
@@ -38,6 +74,11 @@ static bool silence_is_real(struct sp_case *c)
     if (!sp_outlasted(c, SP_N11 | SP_N2))
         sp_inconclusive(c, "the capture ends before the AMF had to tell the SMF; a longer one would show it");
     return !sp_is_over(c);
+}
+
+static bool debt_is_overdue(struct sp_case *c)
+{
+    return ((const struct owed *)c->memo)->served || silence_is_real(c);
 }
 
 static bool offers_the_move(const struct sp_case *c, const struct sp_message *message, unsigned psi)
@@ -51,6 +92,7 @@ static bool is_overtaken(const struct sp_case *c, const struct sp_message *messa
 {
     return message->event == SP_ON_NAS(SP_5GMM_SERVICE_REJECT) ||
            message->event == SP_ON_NAS(SP_5GMM_REGISTRATION_REJECT) ||
+           message->event == SP_ON_NAS(SP_5GMM_AUTHENTICATION_REJECT) ||
            (sp_ue_appears(message) && message->access == SP_ACCESS_NON_3GPP) ||
            (sp_concerns(c, message, psi) && (message->event == SP_ON_SBI_REQUEST(SP_SBI_RELEASE_SM_CONTEXT) ||
                                              message->event == SP_ON_SBI_REQUEST(SP_SBI_SM_CONTEXT_STATUS)));
@@ -58,14 +100,25 @@ static bool is_overtaken(const struct sp_case *c, const struct sp_message *messa
 
 static void judge_declined(struct sp_case *c, const struct sp_message *request)
 {
-    await_for_pending(c, request, false);
+    const struct sp_summons summons = sp_summons_of(c, request);
+    uint16_t allowed;
+    if (sp_captured(c, SP_N11)) {
+        await_for_pending(c, request, false);
+    } else if (summons.for_non_3gpp && sp_nas_bitmap(request->nas, SP_IE_ALLOWED_PDU_SESSION_STATUS, &allowed) &&
+               !allowed) {
+        sp_cite(c, summons.frame);
+        sp_inconclusive(c, "the UE lets no session move; N11 would show whether the SMF is told");
+    }
 }
 
 static void follow_declined(struct sp_case *c, const struct sp_message *message)
 {
     const struct owed *owed = c->memo;
+    follow_progress(c, message, PROMPTLY);
     if (message->event == SP_ON_TRANSFER_FAILURE && sp_concerns(c, message, owed->psi))
-        sp_pass(c);
+        sp_require(c, !sp_has_cause(message, "UE_NOT_RESPONDING") || crosses_the_expiry(c, message),
+                   "the cause UE_NOT_RESPONDING, although the UE answered; UE_NOT_REACHABLE_FOR_SESSION says that it "
+                   "declined");
     else if (offers_the_move(c, message, owed->psi))
         sp_breach(c, "anTypeCanBeChanged for session %u, which the UE did not list", owed->psi);
     else if (message->event == SP_ON_SBI_REQUEST(SP_SBI_AMF_EVENT_NOTIFY) && !owed->has_uri)
@@ -77,7 +130,7 @@ static void follow_declined(struct sp_case *c, const struct sp_message *message)
 static void expire_declined(struct sp_case *c)
 {
     const struct owed *owed = c->memo;
-    if (owed->has_uri && silence_is_real(c))
+    if (owed->has_uri && debt_is_overdue(c))
         sp_breach(c, "no failure notification for session %u, so its SMF goes on waiting", owed->psi);
 }
 
@@ -105,8 +158,11 @@ static void judge_listed(struct sp_case *c, const struct sp_message *request)
 static void follow_listed(struct sp_case *c, const struct sp_message *message)
 {
     const struct owed *owed = c->memo;
+    follow_progress(c, message, PROMPTLY);
     if (offers_the_move(c, message, owed->psi))
         sp_pass(c);
+    else if (message->event == SP_ON_TRANSFER_FAILURE && crosses_the_expiry(c, message))
+        sp_inconclusive(c, "the paging timer may have expired just as the UE's answer came");
     else if (is_overtaken(c, message, owed->psi) || sp_mobility_of(c->ue, SP_5GS)->area_bound)
         sp_dismiss(c);
     else if (message->event == SP_ON_TRANSFER_FAILURE && sp_concerns(c, message, owed->psi))
@@ -124,7 +180,7 @@ static bool requests_are_recognised(struct sp_case *c)
 
 static void expire_listed(struct sp_case *c)
 {
-    if (requests_are_recognised(c) && silence_is_real(c))
+    if (requests_are_recognised(c) && debt_is_overdue(c))
         sp_breach(c, "no UpdateSMContext with anTypeCanBeChanged for session %u", ((const struct owed *)c->memo)->psi);
 }
 
@@ -215,26 +271,27 @@ const struct sp_check sp_failure_reported = {
     .expire = expire_unanswered,
 };
 
-static void judge_dropped(struct sp_case *c, const struct sp_message *request)
+static void judge_dropped(struct sp_case *c, const struct sp_message *message)
 {
     uint16_t claimed;
-    if (!sp_nas_bitmap(request->nas, SP_IE_PDU_SESSION_STATUS, &claimed))
+    if (!sp_nas_bitmap(message->nas, SP_IE_PDU_SESSION_STATUS, &claimed))
         return;
-    const uint16_t dropped = sp_active_sessions(c->ue, request->access) & (uint16_t)~claimed;
+    const uint16_t dropped = sp_active_sessions(c->ue, message->access) & (uint16_t)~claimed;
     for (const struct sp_sm_context *context = sp_sm_contexts(c->ue); context; context = context->next) {
         if (context->state != SP_CONTEXT_ACTIVE || !(dropped >> context->psi & 1))
             continue;
         struct sp_case *each = sp_another_case(c);
         sp_rely_since(each, context->frame);
-        sp_await(each, SP_AFTERMATH, &(struct owed){context->psi, false}, sizeof(struct owed));
+        sp_await(each, SP_AFTERMATH, &(struct owed){.psi = context->psi}, sizeof(struct owed));
     }
 }
 
 static void follow_dropped(struct sp_case *c, const struct sp_message *message)
 {
     const struct owed *owed = c->memo;
-    if (sp_concerns(c, message, owed->psi) &&
-        (message->event == SP_ON_SBI_REQUEST(SP_SBI_RELEASE_SM_CONTEXT) || sp_body_true(message->sbi->body, "release")))
+    follow_progress(c, message, SP_AFTERMATH);
+    if (sp_concerns(c, message, owed->psi) && (message->sbi->operation == SP_SBI_RELEASE_SM_CONTEXT ||
+                                               sp_body_true(sp_sbi_request_body(message->sbi), "release")))
         sp_pass(c);
     else if (is_overtaken(c, message, owed->psi))
         sp_dismiss(c);
@@ -242,13 +299,13 @@ static void follow_dropped(struct sp_case *c, const struct sp_message *message)
 
 static void expire_dropped(struct sp_case *c)
 {
-    if (requests_are_recognised(c) && silence_is_real(c))
+    if (requests_are_recognised(c) && debt_is_overdue(c))
         sp_breach(c, "no release of session %u at its SMF", ((const struct owed *)c->memo)->psi);
 }
 
 const struct sp_check sp_dropped_released = {
     .id = "paging.outcome.dropped-session-released",
-    .title = "A session that the UE reports inactive is released at its SMF",
+    .title = "A session that the UE or the AMF reports inactive is released at its SMF",
     .role = SP_AMF,
     .level = SP_SHALL,
     .clause = "TS 24.501 5.6.1.4.1",
@@ -256,7 +313,7 @@ const struct sp_check sp_dropped_released = {
     .expected = "ReleaseSMContext, or UpdateSMContext with the release flag",
     .exercise = "a PDU session status that leaves out a session whose set-up N11 has shown",
     .needs = {SP_N11, SP_N1},
-    .on = {SP_ON_5GS_REQUESTS},
+    .on = {SP_ON_5GS_REQUESTS, SP_ON_NAS(SP_5GMM_SERVICE_ACCEPT), SP_ON_NAS(SP_5GMM_REGISTRATION_ACCEPT)},
     .judge = judge_dropped,
     .follow = follow_dropped,
     .expire = expire_dropped,

@@ -1,7 +1,9 @@
 /* The NGAP and S1AP Paging message: whom, where, and when. */
 #include <inttypes.h>
 
+#include "runner/state/ap_effect.h"
 #include "runner/state/mobility.h"
+#include "runner/state/sm_contexts.h"
 #include "suites/paging/exchange.h"
 
 #define ON_PAGING SP_ON_NGAP(SP_NGAP_PAGING), SP_ON_S1AP(SP_S1AP_PAGING)
@@ -72,7 +74,9 @@ static void judge_identity(struct sp_case *c, const struct sp_message *paging)
     if (ap->s_tmsi == valid || (replaced && !current->acknowledged_frame))
         sp_pass(c);
     else if (current->assigned && current->acknowledged_frame)
-        sp_breach(c, "%" PRIx64 ", which that GUTI replaced", ap->s_tmsi);
+        sp_breach(c, "%" PRIx64 ", %s", ap->s_tmsi,
+                  (uint32_t)ap->s_tmsi == current->guti.tmsi ? "the right TMSI under another node's identifier"
+                                                             : "which that GUTI replaced");
     else
         sp_inconclusive(c, "%" PRIx64 ", and the capture does not show the UE taking another", ap->s_tmsi);
 }
@@ -85,7 +89,9 @@ const struct sp_check sp_page_current_identity = {
     .clause = "TS 24.501 5.3.3",
     .since = 15,
     .expected = "the S-TMSI of the GUTI that the UE last acknowledged",
-    .details = "Either identity is right while a reallocation is unacknowledged. An MME may page by IMSI.",
+    .details = "Either identity is right while a reallocation is unacknowledged. An MME may page by IMSI. A page with "
+               "the right 5G-TMSI but a wrong AMF set or pointer is known to be the UE's only just after an SMF has "
+               "asked for that UE.",
     .exercise = "paging after the capture has shown the UE's GUTI being assigned",
     .needs = {SP_N2 | SP_S1, SP_N1 | SP_EPS_NAS},
     .on = {ON_PAGING},
@@ -175,9 +181,18 @@ static void judge_idle(struct sp_case *c, const struct sp_message *paging)
 static void follow_idle(struct sp_case *c, const struct sp_message *message)
 {
     const struct sp_path *path = c->memo;
-    if (message->ap && !message->connection) {
+    if (sp_ap_effect_of(message->event) == SP_AP_PAGING) {
         sp_absorb(c);
         sp_cite(c, message->frame);
+    } else if (sp_is_orderly_release(message) && sp_on_path(*path, message) && message->time - c->time > SP_SECOND) {
+        /* A core that had dropped the connection would not answer the RAN's request in kind. */
+        sp_cite(c, message->frame);
+        if (message->ap->direction == SP_DOWNLINK && !g_strcmp0(message->ap->cause.name, "user-inactivity"))
+            sp_breach(c,
+                      "Paging while it held a connection over %s access, which it released only later, for inactivity",
+                      sp_access_name(path->access));
+        else if (message->ap->direction == SP_DOWNLINK)
+            sp_inconclusive(c, "the UE had a connection, which the core may have given up before it released it");
     } else if (sp_ends_path(*path, message)) {
         sp_inconclusive(c, "the UE had a connection, but it ended unused: the core may have released it locally");
     } else if (message->connection && message->ap->direction == SP_DOWNLINK && sp_on_path(*path, message)) {
@@ -201,6 +216,88 @@ const struct sp_check sp_page_idle_only = {
     .on = {ON_PAGING},
     .judge = judge_idle,
     .follow = follow_idle,
+};
+
+static void judge_reachable(struct sp_case *c, const struct sp_message *paging)
+{
+    (void)paging;
+    const struct sp_mobility *mobility = sp_mobility_of(c->ue, SP_5GS);
+    const struct sp_registration *on_3gpp = &mobility->on[SP_ACCESS_3GPP];
+    const struct sp_registration *on_non_3gpp = &mobility->on[SP_ACCESS_NON_3GPP];
+    /* With the SMF's request in the capture, paging.transfer.unreachable-refused says more. */
+    for (const struct sp_sm_context *context = sp_sm_contexts(c->ue); context; context = context->next)
+        if (context->transfer.frame && !context->transfer.asynchronous && sp_in_mico_mode(mobility))
+            return;
+
+    if (sp_in_mico_mode(mobility)) {
+        sp_cite(c, mobility->mico.frame);
+        if (!sp_connection_of(c->ue, SP_5GS, SP_ACCESS_3GPP))
+            sp_breach(c, "Paging for an idle UE in MICO mode, which does not listen");
+    } else if (on_3gpp->state == SP_REGISTERED) {
+        sp_pass(c);
+    } else if (on_3gpp->request_frame) {
+        return;
+    } else if (on_non_3gpp->state == SP_REGISTERED && on_non_3gpp->alone && !on_3gpp->frame &&
+               mobility->current.frame == on_non_3gpp->frame) {
+        /* A registration over 3GPP access, even unseen, would have replaced this identity (TS 24.501 5.3.3). */
+        sp_cite(c, on_non_3gpp->frame);
+        sp_breach(c, "Paging for a UE that is registered only over non-3GPP access");
+    } else if (on_3gpp->state == SP_DEREGISTERED) {
+        sp_cite(c, on_3gpp->frame);
+        sp_inconclusive(c, "the UE has de-registered, but its identity may since have been given to another");
+    }
+}
+
+const struct sp_check sp_page_reachable_only = {
+    .id = "paging.page.reachable-only",
+    .title = "Only a UE that listens on 3GPP access is paged",
+    .role = SP_AMF,
+    .level = SP_SHALL,
+    .clause = "TS 23.502 4.2.3.3",
+    .since = 15,
+    .expected = "no Paging for a UE in MICO mode, or one that is not registered over 3GPP access",
+    .details = "A MICO UE can be paged if it has an active time, or has asked for an emergency session.",
+    .exercise = "paging after the capture has shown the UE's registration",
+    .needs = {SP_N2, SP_N1},
+    .on = {SP_ON_NGAP(SP_NGAP_PAGING)},
+    .judge = judge_reachable,
+};
+
+enum {
+    RADIO_CAPABILITY_FOR_PAGING = 118 /* TS 38.413 9.3.1.68 */
+};
+
+static void judge_capability(struct sp_case *c, const struct sp_message *indication)
+{
+    if (sp_ap_has_ie(indication->ap, RADIO_CAPABILITY_FOR_PAGING))
+        sp_await(c, 3600 * SP_SECOND, NULL, 0);
+}
+
+static void follow_capability(struct sp_case *c, const struct sp_message *message)
+{
+    /* Each of these may replace or delete what the AMF has stored, or change the AMF. */
+    if (message->event == SP_ON_NGAP(SP_NGAP_UE_RADIO_CAPABILITY_INFO_INDICATION) ||
+        message->event == SP_ON_NAS(SP_5GMM_REGISTRATION_REQUEST) ||
+        message->event == SP_ON_NGAP(SP_NGAP_HANDOVER_COMMAND))
+        sp_dismiss(c);
+    else if (message->event == SP_ON_NGAP(SP_NGAP_PAGING))
+        sp_require(c, sp_ap_has_ie(message->ap, RADIO_CAPABILITY_FOR_PAGING), "Paging without it");
+}
+
+const struct sp_check sp_page_radio_capability = {
+    .id = "paging.page.radio-capability",
+    .title = "A page carries the UE Radio Capability for Paging that the AMF was given",
+    .role = SP_AMF,
+    .level = SP_SHALL,
+    .clause = "TS 23.502 4.2.3.3",
+    .since = 15,
+    .expected = "the UE Radio Capability for Paging IE",
+    .exercise = "paging after a UE Radio Capability Info Indication with that IE",
+    .needs = {SP_N2},
+    .on = {SP_ON_NGAP(SP_NGAP_UE_RADIO_CAPABILITY_INFO_INDICATION)},
+    .judge = judge_capability,
+    .follow = follow_capability,
+    .expire = sp_dismiss,
 };
 
 static void judge_node(struct sp_case *c, const struct sp_message *paging)
@@ -279,7 +376,7 @@ const struct sp_check sp_page_stream = {
     .id = "paging.page.common-stream",
     .title = "Paging goes on the SCTP stream for non-UE-associated signalling (AMF and MME)",
     .role = SP_AMF,
-    .level = SP_SHOULD,
+    .level = SP_SHALL,
     .clause = "TS 38.412 7",
     .since = 15,
     .expected = "a stream that carries no UE-associated signalling; some base stations drop a page on any other",

@@ -11,7 +11,8 @@ static void judge_service_type(struct sp_case *c, const struct sp_message *reque
 {
     const struct sp_summons summons = sp_summons_of(c, request);
     const int type = sp_nas_octet(request->nas, SP_IE_SERVICE_TYPE);
-    if (!summons.frame || type < 0)
+    /* A multi-SIM UE that asks only for release says "signalling" (case o). */
+    if (!summons.frame || type < 0 || (type == SP_SERVICE_SIGNALLING && sp_nas_ie(request->nas, SP_IE_UE_REQUEST_TYPE)))
         return;
     sp_cite(c, summons.frame);
     /* Without either sign, the UE's own request may have crossed the page. */
@@ -124,8 +125,8 @@ static void judge_area(struct sp_case *c, const struct sp_message *request)
 {
     const struct sp_mobility *mobility = sp_mobility_of(c->ue, SP_5GS);
     const struct sp_registration *registration = &mobility->on[SP_ACCESS_3GPP];
-    if (request->access != SP_ACCESS_3GPP || !sp_carried(request, SP_5GMM_SERVICE_REQUEST) || !request->ap->has_tai || !registration->tais_frame ||
-        !mobility->current.acknowledged_frame || mobility->mico.length)
+    if (request->access != SP_ACCESS_3GPP || !sp_carried(request, SP_5GMM_SERVICE_REQUEST) || !request->ap->has_tai ||
+        !registration->tais_frame || !mobility->current.acknowledged_frame || mobility->mico.length)
         return;
     sp_cite(c, registration->tais_frame);
     char plmn[SP_PLMN_TEXT_SIZE];
@@ -148,22 +149,34 @@ const struct sp_check sp_service_inside_area = {
     .judge = judge_area,
 };
 
+struct running {
+    struct sp_path path;
+    bool may_restart; /* a service request that the radio link may have reported as not sent (5.6.1.7 h) */
+};
+
 static void await_reply(struct sp_case *c, const struct sp_message *request)
 {
     /* The timers start before the RRC connection is set up, and T3517 is 5 s for an emergency fallback (10.2). */
     const bool fallback = sp_nas_octet(request->nas, SP_IE_SERVICE_TYPE) == SP_SERVICE_EMERGENCY_FALLBACK;
-    const struct sp_path path = sp_path_of(request);
+    /* Before AS security, a failure of the radio link ends the connection too. */
+    const struct running running = {sp_path_of(request), request->nas->plain.type == SP_5GMM_SERVICE_REQUEST &&
+                                                             !sp_opens_5gs_connection(request)};
     if (request->nas->nesting != SP_REPLAYED)
-        sp_await(c, (fallback ? 3 : 12) * SP_SECOND, &path, sizeof path);
+        sp_await(c, (fallback ? 3 : 12) * SP_SECOND, &running, sizeof running);
 }
 
 static void follow_single_procedure(struct sp_case *c, const struct sp_message *message)
 {
-    const struct sp_path *path = c->memo;
+    const struct running *running = c->memo;
+    const struct sp_path *path = &running->path;
     const enum sp_reply reply = sp_reply_in(*path, message);
     /* A message that may have been lost in a change of cell is sent again (5.6.1.7). */
     if (message->event == SP_ON_NGAP(SP_NGAP_PATH_SWITCH_REQUEST))
         sp_dismiss(c);
+    else if (reply == SP_ABANDONED && sp_carried(message, SP_5GMM_SERVICE_REQUEST) &&
+             (!message->nas || running->may_restart))
+        sp_inconclusive(c, "another SERVICE REQUEST, but the UE may have been told that the first was not sent; a "
+                           "radio log would show that");
     else if (reply == SP_ABANDONED && message->nas && message->nas->plain.type == SP_5GMM_SERVICE_REQUEST &&
              message->nas->nesting != SP_REPLAYED)
         sp_breach(c, "a SERVICE REQUEST %.1f s into its unanswered request",
@@ -190,9 +203,45 @@ const struct sp_check sp_service_one_procedure = {
     .expire = sp_dismiss,
 };
 
+/* Sidelink, multicast and timing reconnection (cases l, n and q) are all announced after the first octet. */
+static bool has_only_basic_capabilities(const struct sp_kept_ie *capability)
+{
+    for (size_t i = 1; i < capability->length; i++)
+        if (capability->value[i])
+            return false;
+    return capability->frame != 0;
+}
+
+/* Case c: only always-on sessions may be marked. */
+static void judge_signalling(struct sp_case *c, const struct sp_message *request)
+{
+    uint16_t pending;
+    if (request->access != SP_ACCESS_3GPP || !sp_nas_bitmap(request->nas, SP_IE_UPLINK_DATA_STATUS, &pending) ||
+        sp_summons_of(c, request).frame)
+        return;
+    const struct sp_mobility *mobility = sp_mobility_of(c->ue, SP_5GS);
+    for (unsigned psi = 1; psi < SP_CONTEXT_IDS; psi++) {
+        const struct sp_session *session = sp_session_of(c->ue, psi);
+        if (!(pending >> psi & 1) || session->always_on)
+            continue;
+        sp_cite(c, session->accept_frame);
+        sp_rely_since(c, mobility->capability.frame);
+        if (session->accept_frame && sp_opens_5gs_connection(request) &&
+            mobility->on[SP_ACCESS_3GPP].released_in_order && has_only_basic_capabilities(&mobility->capability))
+            sp_breach(c, "service type \"signalling\" with uplink data for session %u, which is not always-on", psi);
+        sp_inconclusive(c,
+                        "service type \"signalling\" with uplink data for session %u; that is legal if it is "
+                        "always-on, after a radio failure, or for sidelink",
+                        psi);
+    }
+    sp_pass(c);
+}
+
 static void judge_uplink_data_status(struct sp_case *c, const struct sp_message *request)
 {
     const int type = sp_nas_octet(request->nas, SP_IE_SERVICE_TYPE);
+    if (type == SP_SERVICE_SIGNALLING)
+        judge_signalling(c, request);
     if (type != SP_SERVICE_DATA && type != SP_SERVICE_EMERGENCY_FALLBACK && type != SP_SERVICE_ELEVATED_SIGNALLING)
         return;
     if (request->access == SP_ACCESS_NON_3GPP && sp_declares(c->profile, "no-data-status-on-reconnection"))
@@ -211,8 +260,8 @@ const struct sp_check sp_service_uplink_data_status = {
     .level = SP_SHALL,
     .clause = "TS 24.501 5.6.1.2.1",
     .since = 15,
-    .expected =
-        "the IE with service type \"data\", and not with \"emergency services fallback\" or \"elevated signalling\"",
+    .expected = "the IE with service type \"data\", and not with \"emergency services fallback\" or \"elevated "
+                "signalling\"; with \"signalling\", only for always-on sessions",
     .details = "With the other service types, an answer to paging among them, it depends on whether data is pending, "
                "which no capture shows.",
     .exercise = "uplink data from an idle UE",
@@ -225,8 +274,9 @@ static void judge_always_on(struct sp_case *c, const struct sp_message *request)
 {
     const struct sp_nas *nas = request->nas;
     const int type = sp_nas_octet(nas, SP_IE_SERVICE_TYPE);
-    if (!sp_opens_5gs_connection(request) || type == SP_SERVICE_EMERGENCY_FALLBACK || type == SP_SERVICE_ELEVATED_SIGNALLING ||
-        sp_nas_ie(nas, SP_IE_UE_REQUEST_TYPE) || sp_mobility_of(c->ue, SP_5GS)->area_bound)
+    if (!sp_opens_5gs_connection(request) || type == SP_SERVICE_EMERGENCY_FALLBACK ||
+        type == SP_SERVICE_ELEVATED_SIGNALLING || sp_nas_ie(nas, SP_IE_UE_REQUEST_TYPE) ||
+        sp_mobility_of(c->ue, SP_5GS)->area_bound)
         return;
 
     uint16_t kept = UINT16_MAX;
@@ -284,7 +334,8 @@ static void follow_fallback(struct sp_case *c, const struct sp_message *message)
     } else if (reply == SP_ACCEPTED) {
         fallback->accepted = true;
         sp_cite(c, message->frame);
-    } else if (reply == SP_REJECTED || (reply == SP_ABANDONED && !fallback->accepted)) {
+    } else if (reply == SP_REJECTED ||
+               (reply == SP_ABANDONED && !(fallback->accepted && sp_is_orderly_release(message)))) {
         sp_dismiss(c);
     } else if (reply == SP_ABANDONED) {
         sp_breach(c, "SERVICE ACCEPT, and no Emergency Fallback Indicator before the connection ended");

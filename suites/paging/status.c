@@ -1,6 +1,6 @@
 /* Synchronising which PDU sessions and EPS bearers are alive. */
 #include "runner/state/mobility.h"
-#include "runner/state/sessions.h"
+#include "runner/state/sm_contexts.h"
 #include "suites/paging/exchange.h"
 
 /* Of these PSIs, those that provably are not sessions of this access. Cites the proof for the first. */
@@ -134,6 +134,7 @@ const struct sp_check sp_status_pending_sessions = {
 struct report {
     struct sp_path path;
     uint16_t claimed; /* by the UE */
+    uint16_t movable; /* its Allowed PDU session status */
     uint16_t dropped; /* live sessions that the network's status left out */
     bool answered;
 };
@@ -149,6 +150,7 @@ static void await_status(struct sp_case *c, const struct sp_message *request)
         sp_under_clause(c, "TS 24.501 5.5.1.3.4");
     }
     struct report report = {.path = sp_path_of(request)};
+    sp_nas_bitmap(nas, SP_IE_ALLOWED_PDU_SESSION_STATUS, &report.movable);
     if (sp_requested_bitmap(c, request, SP_IE_PDU_SESSION_STATUS, &report.claimed))
         sp_await(c, SP_REQUEST_TIME, &report, sizeof report);
 }
@@ -181,6 +183,26 @@ const struct sp_check sp_status_returned = {
     .follow = follow_echo,
 };
 
+/* The sessions that may rightly be marked or not: those changing access, on both accesses, or only now asked for. */
+static uint16_t unsettled_sessions(const struct sp_case *c, const struct report *report)
+{
+    uint16_t psis = report->movable;
+    for (unsigned psi = 1; psi < SP_CONTEXT_IDS; psi++)
+        if (sp_session_of(c->ue, psi)->multi_access || sp_session_of(c->ue, psi)->request_frame > c->frame)
+            psis |= (uint16_t)(1U << psi);
+    return psis;
+}
+
+/* Those of the sessions whose SM context is in this state, and whose release N11 would show. */
+static uint16_t at_smf(const struct sp_case *c, uint16_t psis, enum sp_context_state state)
+{
+    uint16_t found = 0;
+    for (const struct sp_sm_context *context = sp_sm_contexts(c->ue); context; context = context->next)
+        if (context->state == state && context->create_frame)
+            found |= (uint16_t)(1U << context->psi);
+    return found & psis;
+}
+
 static void judge_network_status(struct sp_case *c, struct report *report, const struct sp_message *accept)
 {
     uint16_t status;
@@ -189,20 +211,24 @@ static void judge_network_status(struct sp_case *c, struct report *report, const
         return;
     }
     const uint16_t active = sp_active_sessions(c->ue, report->path.access);
-    const uint16_t revived = status & (uint16_t)~report->claimed;
-    const uint16_t foreign = revived ? 0 : foreign_sessions(c, status, report->path.access);
+    const uint16_t settled = (uint16_t)~unsettled_sessions(c, report);
+    const uint16_t revived = status & settled & (uint16_t)~report->claimed;
+    const uint16_t foreign = revived ? 0 : foreign_sessions(c, status & settled, report->path.access);
     if (revived)
         sp_breach(c, "it marks session %s as active, which the UE reported inactive", sp_ids_text(c, revived));
     else if (foreign)
         sp_breach(c, "it marks session %s, but the sessions on this access are: %s", sp_ids_text(c, foreign),
                   sp_ids_text(c, active));
 
-    const uint16_t contradicted = sp_reactivated(c, report->path, accept) & (uint16_t)~status;
+    const uint16_t contradicted = sp_reactivated(c, report->path, accept) & settled & (uint16_t)~status;
     if (contradicted)
         sp_breach(c, "it marks session %s as inactive while it sets up its resources", sp_ids_text(c, contradicted));
     report->answered = true;
     report->dropped = active & report->claimed & (uint16_t)~status;
     sp_cite(c, accept->frame);
+    /* paging.outcome.dropped-session-released judges those. */
+    if (at_smf(c, report->dropped, SP_CONTEXT_ACTIVE))
+        sp_dismiss(c);
     sp_await(c, report->dropped ? 4 * SP_REQUEST_TIME : SP_AFTERMATH, NULL, 0);
 }
 
@@ -210,8 +236,8 @@ static void follow_agreement(struct sp_case *c, const struct sp_message *message
 {
     struct report *report = c->memo;
     const uint16_t reactivated = sp_reactivated(c, report->path, message);
-    const uint16_t revived =
-        reactivated & (uint16_t)~report->claimed & (uint16_t)~sp_active_sessions(c->ue, !report->path.access);
+    const uint16_t revived = reactivated & (uint16_t) ~(report->claimed | report->movable) &
+                             (uint16_t)~sp_active_sessions(c->ue, !report->path.access);
     /* A session that comes over from non-3GPP access is in neither status. */
     if (revived && sp_session_of(c->ue, (unsigned)__builtin_ctz(revived))->state == SP_CONTEXT_INACTIVE &&
         sp_session_of(c->ue, (unsigned)__builtin_ctz(revived))->access_known)
@@ -228,7 +254,7 @@ static void expire_agreement(struct sp_case *c)
     const struct report *report = c->memo;
     if (!report->answered)
         sp_inconclusive(c, "the capture does not show the AMF's answer");
-    else if (report->dropped)
+    else if (report->dropped != at_smf(c, report->dropped, SP_CONTEXT_INACTIVE))
         sp_warn(c,
                 "it marks session %s as inactive, which the UE holds and no release was seen for; legal only if the "
                 "core released it locally",
@@ -244,8 +270,9 @@ const struct sp_check sp_status_agrees = {
     .clause = "TS 24.501 5.6.1.4.1",
     .since = 15,
     .expected = "the sessions that the UE reported inactive released and unmarked, and the live ones marked",
-    .details = "Leaving out a live session fails if the AMF goes on using it, and otherwise warns: the core may have "
-               "released it locally.",
+    .details =
+        "Leaving out a live session fails if the AMF goes on using it, and otherwise warns: the core may have released "
+        "it locally, which N11 would show. A session that is moving from non-3GPP access may be marked or not.",
     .exercise = "a service request or a mobility or periodic registration with the PDU session status IE",
     .needs = {SP_N1},
     .on = {SP_ON_5GS_REQUESTS},

@@ -12,10 +12,16 @@ struct attempt {
     bool mismarked;
 };
 
-static void judge_origin(struct sp_case *c, const struct sp_message *transfer)
+static void judge_origin(struct sp_case *c, const struct sp_message *message)
 {
     struct attempt attempt = {0};
-    if (sp_downlink_in(c, transfer, &attempt.downlink) && !sp_open_page(c->ue, SP_5GS, transfer->time))
+    if (message->ap) {
+        if (!sp_captured(c, SP_N11) && !sp_open_page(c->ue, SP_5GS, message->time) &&
+            (message->ap->paging.non_3gpp || sp_active_sessions(c->ue, SP_ACCESS_NON_3GPP)))
+            sp_inconclusive(c, "a page does not name its session; N11 would show which access it is for");
+        return;
+    }
+    if (sp_downlink_in(c, message, &attempt.downlink) && !sp_open_page(c->ue, SP_5GS, message->time))
         sp_await(c, SP_REQUEST_TIME, &attempt, sizeof attempt);
 }
 
@@ -38,6 +44,9 @@ static void follow_origin(struct sp_case *c, const struct sp_message *message)
     if (sp_answers_transfer(&attempt->downlink, message)) {
         attempt->attempting = sp_has_cause(message, "ATTEMPTING_TO_REACH_UE");
         sp_cite(c, message->frame);
+        /* No page is for a request that the AMF has refused, or stored for later. */
+        if (sp_sbi_refused(message->sbi) || sp_has_cause(message, "WAITING_FOR_ASYNCHRONOUS_TRANSFER"))
+            sp_dismiss(c);
     } else if (message->event == SP_ON_NGAP(SP_NGAP_PAGING)) {
         sp_cite(c, message->frame);
         attempt->summoned = true;
@@ -51,6 +60,8 @@ static void follow_origin(struct sp_case *c, const struct sp_message *message)
         if (!attempt->mismarked)
             sp_dismiss(c);
     } else if (sp_ue_appears(message) || message->event == SP_ON_TRANSFER_FAILURE) {
+        if (!attempt->summoned && message->event == SP_ON_TRANSFER_FAILURE)
+            expire_origin(c);
         attempt->summoned = true;
         expire_origin(c);
     }
@@ -67,7 +78,7 @@ const struct sp_check sp_transfer_origin = {
     .details = "Not judged while a page for another request is open, nor for a multi-access session.",
     .exercise = "downlink data for an idle UE",
     .needs = {SP_N11, SP_N2},
-    .on = {SP_ON_TRANSFER},
+    .on = {SP_ON_TRANSFER, SP_ON_NGAP(SP_NGAP_PAGING)},
     .judge = judge_origin,
     .follow = follow_origin,
     .expire = expire_origin,
@@ -187,7 +198,7 @@ static void judge_unreachable(struct sp_case *c, const struct sp_message *transf
 {
     const struct sp_mobility *mobility = sp_mobility_of(c->ue, SP_5GS);
     const struct sp_registration *on_3gpp = &mobility->on[SP_ACCESS_3GPP];
-    const bool in_mico_mode = mobility->mico.length && !mobility->sleeps && on_3gpp->state == SP_REGISTERED;
+    const bool in_mico_mode = sp_in_mico_mode(mobility);
     struct sp_downlink downlink;
     if (c->ue->connections || !(in_mico_mode || on_3gpp->state == SP_DEREGISTERED) ||
         !sp_downlink_in(c, transfer, &downlink))
