@@ -101,11 +101,14 @@ static void damage_shows_in_the_frames(void **state)
     for (int i = 0; i < 2000; i++)
         g_string_append(flow, "00");
     g_string_append(flow, ")\ng: amf > gnb paging\nstart b\nlose c\ncut d\nrepeat e\nstop f");
-    assert_fields(capture_of("damage.pcap", flow->str), "ip",
+    const char *capture = capture_of("damage.pcap", flow->str);
+    /* How much of a cut chunk tshark shows depends on its release. */
+    assert_fields(capture, "frame.cap_len < frame.len", (const char *const[]){"frame.cap_len", "frame.len", NULL},
+                  "76\t94\n");
+    assert_fields(capture, "ip && frame.cap_len == frame.len",
                   (const char *const[]){"sctp.data_tsn_raw", "sctp.sack_cumulative_tsn_ack_raw", "sctp.data_e_bit",
                                         "frame.cap_len", "frame.len", NULL},
                   "1000001\t\t1\t94\t94\n"
-                  "\t\t\t76\t94\n"
                   "1000004\t\t1\t94\t94\n"
                   "1000004\t\t1\t94\t94\n"
                   "2000000\t1000004\t0\t1478\t1478\n"

@@ -22,6 +22,16 @@ struct tshark_batch {
     uint16_t flows;
 };
 
+/* Later releases print True and False. Takes the text. */
+static char *with_flags_as_digits(char *text)
+{
+    GString *digits = g_string_new(text);
+    g_string_replace(digits, "\tTrue", "\t1", 0);
+    g_string_replace(digits, "\tFalse", "\t0", 0);
+    g_free(text);
+    return g_string_free(digits, FALSE);
+}
+
 char *tshark_fields(const char *capture, const char *filter, const char *const *fields)
 {
     const char *const start[] = {
@@ -45,7 +55,7 @@ char *tshark_fields(const char *capture, const char *filter, const char *const *
         fail_msg("tshark could not be started; `make setup` installs it");
     if (status != 0)
         fail_msg("tshark: %s", err);
-    return out;
+    return with_flags_as_digits(out);
 }
 
 static void free_pile(void *data)

@@ -91,7 +91,12 @@ static void append_value(GString *text, field_info *field)
     const int base = IS_FT_INT(type) || IS_FT_UINT(type) ? BASE_DEC : field->hfinfo->display;
     char *shown = fvalue_to_string_repr(NULL, &field->value, FTREPR_DISPLAY, base);
 #endif
-    for (const char *at = shown; at && *at; at++)
+    /* Later releases give an MCC or MNC as digits, and earlier ones as a number. */
+    const char *start = shown;
+    while (start && g_str_has_prefix(field->hfinfo->abbrev, "e212.") && start[0] == '0' && start[1] &&
+           (g_str_has_suffix(field->hfinfo->abbrev, "mcc") || g_str_has_suffix(field->hfinfo->abbrev, "mnc")))
+        start++;
+    for (const char *at = start; at && *at; at++)
         if (type != FT_BYTES || g_ascii_isxdigit(*at))
             g_string_append_c(text, *at);
     wmem_free(NULL, shown);
@@ -116,8 +121,11 @@ static void collect(proto_node *parent, const char *name, void (*append)(GString
     }
 }
 
-static const char *joined(const char *name, void (*append)(GString *, field_info *))
+static const char *joined(const char *asked, void (*append)(GString *, field_info *))
 {
+    g_autofree char *name = g_strdup(asked);
+    if (g_str_has_prefix(name, "nas_") && !proto_registrar_get_byname(name))
+        name[strlen("nas")] = '-'; /* as later releases spell it */
     assert_non_null(latest.dissection);
     if (!proto_registrar_get_byname(name))
         fail_msg("Wireshark has no field named %s", name);
