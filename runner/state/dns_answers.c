@@ -56,7 +56,8 @@ struct sp_subscriber *sp_identify_dns(struct sp_network *network, struct sp_mess
     GHashTable *answers = sp_table(network, SP_TABLE_DNS);
     if (!dns->record_count && !dns->truncated)
         answer_for(answers, message, dns->name, dns->type);
-    for (const struct sp_dns_record *record = dns->records; record < dns->records + dns->record_count; record++) {
+    for (const struct sp_dns_record *record = dns->records; record && record < dns->records + dns->record_count;
+         record++) {
         struct sp_dns_answer *answer = answer_for(answers, message, record->name, record->type);
         answer->records = g_renew(struct sp_dns_record, answer->records, answer->count + 1);
         struct sp_dns_record *copy = &answer->records[answer->count++];

@@ -12,7 +12,7 @@ enum {
 uint16_t sp_context_ebis(const struct sp_gtpv2 *context)
 {
     unsigned ebis = 0;
-    for (const struct sp_gtp_pdn *pdn = context->pdns; pdn < context->pdns + context->pdn_count; pdn++)
+    for (const struct sp_gtp_pdn *pdn = context->pdns; pdn && pdn < context->pdns + context->pdn_count; pdn++)
         for (size_t i = 0; i < pdn->bearer_count; i++)
             ebis |= 1U << pdn->bearers[i].ebi;
     return (uint16_t)ebis;
@@ -72,7 +72,8 @@ static void take_listed(struct sp_pdns *pdns, const struct sp_gtp_pdn *listed, u
     pdn->address = listed->address;
     pdn->pdn_type = listed->pdn_type;
     pdn->ambr = listed->ambr;
-    for (const struct sp_gtp_bearer *given = listed->bearers; given < listed->bearers + listed->bearer_count; given++) {
+    for (const struct sp_gtp_bearer *given = listed->bearers; given && given < listed->bearers + listed->bearer_count;
+         given++) {
         struct sp_pdn_bearer *bearer = (struct sp_pdn_bearer *)sp_pdn_bearer(pdn, given->ebi);
         if (!given->ebi || given->instance || (!bearer && sp_pdn_with_bearer(pdns, given->ebi)))
             continue;

@@ -156,8 +156,8 @@ static void judge_preparation(struct sp_case *c, const struct sp_message *messag
 
 static void take_flows(struct preparation *preparation, const struct sp_ap *ap)
 {
-    for (const struct sp_ap_item *item = ap->items; item < ap->items + ap->item_count; item++) {
-        for (const struct sp_ap_flow *flow = item->flows; flow < item->flows + item->flow_count; flow++) {
+    for (const struct sp_ap_item *item = ap->items; item && item < ap->items + ap->item_count; item++) {
+        for (const struct sp_ap_flow *flow = item->flows; flow && flow < item->flows + item->flow_count; flow++) {
             if (flow->listing == SP_TO_SET_UP) {
                 preparation->ebi_qfis[flow->ebi & 15] |= UINT64_C(1) << (flow->qfi & 63);
                 preparation->ebi_psi[flow->ebi & 15] = item->id;
@@ -269,7 +269,7 @@ static void follow_admission(struct sp_case *c, const struct sp_message *message
         sp_breach(c, "PDU session %s is admitted, and was not asked for", sp_ids_text(c, admitted & ~asked->sessions));
     else if (unanswered)
         sp_breach(c, "PDU session %s is neither admitted nor refused", sp_ids_text(c, unanswered));
-    for (const struct sp_ap_item *item = ap->items; item < ap->items + ap->item_count; item++) {
+    for (const struct sp_ap_item *item = ap->items; item && item < ap->items + ap->item_count; item++) {
         const uint64_t wanted = item->listing == SP_SUCCEEDED ? asked->qfis[item->id & 15] : 0;
         const uint64_t set_up = qfis_of(item, SP_SUCCEEDED);
         const uint64_t forgotten = wanted & ~set_up & ~qfis_of(item, SP_FAILED);

@@ -141,7 +141,7 @@ static void judge_rule_flows(struct sp_case *c, const struct pairing *pairing, c
     /* The rules that a command finds in place have been judged already. */
     const bool finds_rules = !sets_up && record->commands.last != sp_plain_hash(pairing->nas);
     const uint64_t held = sp_qfis_listed(item, false) | earlier | (finds_rules ? sp_qfis_in_rules(&record->qos) : 0);
-    for (const struct sp_held_rule *rule = qos->rules; rule < qos->rules + qos->rule_count; rule++) {
+    for (const struct sp_held_rule *rule = qos->rules; rule && rule < qos->rules + qos->rule_count; rule++) {
         /* When the user plane comes back, only the default rule's flow is sure to be still there. */
         const bool needed = is_accept || (sets_up ? rule->is_default : earlier != 0);
         if (rule->qfi == 0 || may_be_preconfigured(pairing, qos, rule->qfi))
@@ -364,7 +364,7 @@ static void judge_profiles(struct sp_case *c, const struct pairing *pairing)
                        item->qos.class);
         return;
     }
-    for (const struct sp_ap_flow *flow = item->flows; flow < item->flows + item->flow_count; flow++) {
+    for (const struct sp_ap_flow *flow = item->flows; flow && flow < item->flows + item->flow_count; flow++) {
         if (lacks_rates(&flow->qos))
             sp_breach(c, "QFI %u has the GBR 5QI %u and no bit rates", flow->qfi, flow->qos.class);
         else if (flow->listing != SP_TO_RELEASE && ran_flow(item, flow->qfi) != flow)

@@ -287,7 +287,7 @@ static void review_precedences(struct sp_review *review, const struct sp_session
                                const struct changes *changes)
 {
     const struct sp_held_rule *last = sp_default_rule(qos);
-    for (const struct sp_held_rule *rule = qos->rules; rule < qos->rules + qos->rule_count; rule++) {
+    for (const struct sp_held_rule *rule = qos->rules; rule && rule < qos->rules + qos->rule_count; rule++) {
         if (last && last->match_all && rule->precedence > last->precedence &&
             (changes->precedences[rule->id] || changes->rules[last->id])) {
             struct sp_qos_error error = semantic(SP_RULE_PRECEDENCE, SP_MAY_NOTICE, MIN(last->frame, rule->frame));
@@ -302,7 +302,7 @@ static void review_precedences(struct sp_review *review, const struct sp_session
         if (!review->establishing && !review->known_since)
             sp_note_error(review, sp_by_absence(review, semantic(SP_RULE_PRECEDENCE, SP_ANY_REMEDY, 0)),
                           "rule %u takes precedence %u, which another may have", rule->id, rule->precedence);
-        for (const struct sp_held_rule *other = qos->rules; other < qos->rules + qos->rule_count; other++)
+        for (const struct sp_held_rule *other = qos->rules; other && other < qos->rules + qos->rule_count; other++)
             if (other != rule && other->precedence == rule->precedence)
                 review_clash(review, rule, other, changes);
     }
@@ -319,7 +319,7 @@ static void review_undescribed(struct sp_review *review, const struct sp_session
 {
     const uint64_t ruleless = changes->described & ~sp_qfis_in_rules(qos);
     review->ie = SP_IE_AUTHORIZED_QOS_RULES;
-    for (const struct sp_held_rule *rule = qos->rules; rule < qos->rules + qos->rule_count; rule++) {
+    for (const struct sp_held_rule *rule = qos->rules; rule && rule < qos->rules + qos->rule_count; rule++) {
         const bool deleted = changes->undescribed >> rule->qfi & 1;
         if (!changes->rules[rule->id] && !deleted)
             continue;
@@ -351,7 +351,7 @@ static void review_rates(struct sp_review *review, const struct sp_session_qos *
 {
     const struct sp_held_rule *default_rule = sp_default_rule(qos);
     review->ie = SP_IE_AUTHORIZED_QOS_FLOW_DESCRIPTIONS;
-    for (const struct sp_held_flow *flow = qos->flows; flow < qos->flows + qos->flow_count; flow++) {
+    for (const struct sp_held_flow *flow = qos->flows; flow && flow < qos->flows + qos->flow_count; flow++) {
         if (!(changes->described >> flow->qfi & 1))
             continue;
         sp_raise_topic(review, SP_FLOW_GBR);

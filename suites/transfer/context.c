@@ -65,7 +65,7 @@ static void judge_one_anchor(struct sp_case *c, const struct sp_message *message
     if (!gtp->pdn_count || !sp_take_context(c, message))
         return;
     const char *untold = NULL;
-    for (const struct sp_gtp_pdn *a = gtp->pdns; a < gtp->pdns + gtp->pdn_count; a++) {
+    for (const struct sp_gtp_pdn *a = gtp->pdns; a && a < gtp->pdns + gtp->pdn_count; a++) {
         for (const struct sp_gtp_pdn *b = gtp->pdns; b < a; b++) {
             char texts[2][SP_ANCHOR_TEXT_SIZE];
             const enum sp_sameness anchors =
