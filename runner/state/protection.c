@@ -34,6 +34,12 @@ const struct sp_secure_exchange *sp_secure_exchange_of(const struct sp_subscribe
                                                                                                      : &nothing;
 }
 
+bool sp_has_shown_protection(const struct sp_subscriber *ue)
+{
+    const struct part *part = ue->parts[SP_PART_PROTECTION];
+    return part && part->uses[0].frame;
+}
+
 static bool is_either(const struct sp_nas *nas, enum sp_nas_type in_5gs, enum sp_nas_type in_eps)
 {
     return nas->plain.type == in_5gs || nas->plain.type == in_eps;

@@ -43,5 +43,7 @@ const struct sp_secure_exchange *sp_secure_exchange_of(const struct sp_subscribe
 struct sp_count_use sp_count_use_of(const struct sp_subscriber *ue, const struct sp_message *delivery);
 /* The sender's latest earlier message with the same sequence number, if no new context is known to lie between. */
 const struct sp_count_use *sp_earlier_use(const struct sp_subscriber *ue, const struct sp_count_use *use);
+/* Whether any NAS message of the subscriber on N2 or S1 has had a security header. */
+bool sp_has_shown_protection(const struct sp_subscriber *ue);
 
 #endif

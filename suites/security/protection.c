@@ -106,6 +106,10 @@ static void judge_early_message(struct sp_case *c, const struct sp_nas *nas, con
         sp_pass(c);
 }
 
+struct bare_message {
+    const char *name;
+};
+
 static void judge_integrity(struct sp_case *c, const struct sp_message *message)
 {
     const struct sp_nas *nas = message->nas;
@@ -114,10 +118,33 @@ static void judge_integrity(struct sp_case *c, const struct sp_message *message)
     sp_blame_sender(c, nas, "TS 24.301 4.4.4");
     if (nas->pdu.security_header != SP_PLAIN)
         sp_pass(c);
-    else if (reception_of(nas) == NEVER_UNPROTECTED)
-        sp_breach(c, "%s with no integrity protection", sp_nas_name(nas));
-    else
+    else if (reception_of(nas) != NEVER_UNPROTECTED)
         judge_early_message(c, nas, sp_secure_exchange_of(c->ue, message));
+    else if (message->connection && !sp_has_shown_protection(c->ue))
+        sp_await(c, SP_SECURITY_WAIT, &(struct bare_message){sp_nas_name(nas)}, sizeof(struct bare_message));
+    else
+        sp_breach(c, "%s with no integrity protection", sp_nas_name(nas));
+}
+
+/* A node's own trace may hold each message as it was before protection, or after. A header on any rules that out. */
+static void follow_bare_message(struct sp_case *c, const struct sp_message *message)
+{
+    const struct sp_nas *nas = message->nas;
+    if (!sp_is_on_the_wire(message))
+        return;
+    if (nas->pdu.security_header != SP_PLAIN || nas->plain.type == SP_5GMM_SECURITY_MODE_REJECT ||
+        nas->plain.type == SP_EMM_SECURITY_MODE_REJECT)
+        sp_breach(c, "%s with no integrity protection", ((const struct bare_message *)c->memo)->name);
+    else if (nas->plain.definition && reception_of(nas) == NEVER_UNPROTECTED)
+        sp_absorb(c);
+}
+
+static void expire_bare_message(struct sp_case *c)
+{
+    sp_warn(c,
+            "%s with no integrity protection; no message of this UE has any, so whatever wrote the capture may have "
+            "removed the security headers",
+            ((const struct bare_message *)c->memo)->name);
 }
 
 const struct sp_check sp_integrity_applied = {
@@ -132,11 +159,13 @@ const struct sp_check sp_integrity_applied = {
                "clauses 4.4.4.2 and 4.4.4.3 may be plain; one that the receiver must discard, such as a request for "
                "the IMEI, is a warning, as is a reject by a network that has lost the context. A reject or a "
                "de-registration may end the security context. The plain copies in "
-               "a modem log are not judged.",
+               "a modem log are not judged, and a UE none of whose messages has a security header only warns.",
     .exercise = "any NAS message on N2, S1 or the radio interface",
     .needs = {SP_N1 | SP_EPS_NAS},
     .on = {SP_ON_ANY_NAS},
     .judge = judge_integrity,
+    .follow = follow_bare_message,
+    .expire = expire_bare_message,
 };
 
 /* An initial message is never ciphered as a whole, and may also be sent on a connection that is already secure. */

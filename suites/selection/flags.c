@@ -205,7 +205,11 @@ static void judge_relayed(struct sp_case *c, const struct sp_message *request)
     for (size_t i = 0; i < G_N_ELEMENTS(flags); i++) {
         const bool given = sp_gtp_flag(&leg.pdn->request.flags, flags[i].flag);
         any |= given;
-        if (given != has(request, flags[i].flag))
+        if (given && !has(request, flags[i].flag) &&
+            (flags[i].flag == SP_GTP_5GCNRS || flags[i].flag == SP_GTP_5GCNRI) && !has(request, SP_GTP_5GCNRS) &&
+            sp_profile_release(c->profile) < FIRST_RELEASE_WITH_5GCNRS)
+            sp_warn(c, "%s is set on S11 and clear on S5, as from an SGW of Release 15", flags[i].name);
+        else if (given != has(request, flags[i].flag))
             sp_breach(c, "%s is %s on S11 and %s on S5", flags[i].name, given ? "set" : "clear",
                       given ? "clear" : "set");
     }
@@ -221,6 +225,7 @@ const struct sp_check sp_flags_relayed = {
     .clause = "TS 29.274 7.2.1",
     .since = 15,
     .expected = "5GSIWKI, 5GSNN26, 5GCNRS and 5GCNRI on S5 as they are on S11",
+    .details = "The last two came in Release 16, so dropping both only warns unless the profile declares that release.",
     .exercise = "a Create Session Request with a 5GS flag, captured on S11 and S5",
     .needs = {SP_S11, SP_S5},
     .on = {SP_ON_CREATE_SESSION},

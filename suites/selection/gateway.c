@@ -96,13 +96,16 @@ const struct sp_check sp_static_gateway = {
 static void judge_query(struct sp_case *c, const struct sp_message *query)
 {
     const char *name = query->dns->name;
-    if (query->dns->type != SP_DNS_NAPTR || !strstr(name, ".apn.") || !g_str_has_suffix(name, ".3gppnetwork.org") ||
+    /* An operator's own records may lead to any other name with the label "apn". */
+    const bool of_apn = strstr(name, ".apn.epc.") || strstr(name, ".apn.mnc");
+    if (query->dns->type != SP_DNS_NAPTR || !of_apn || !g_str_has_suffix(name, ".3gppnetwork.org") ||
         !sp_captured(c, SP_S1 | SP_S6A | SP_S11))
         return;
-    sp_require(c,
-               g_regex_match_simple("^[^+]+\\.apn\\.epc\\.mnc\\d{3}\\.mcc\\d{3}\\.3gppnetwork\\.org$", name, 0, 0) &&
-                   !strstr(name, ".gprs.apn."),
-               "a NAPTR query for %s", name);
+    sp_require(
+        c,
+        g_regex_match_simple("^[^+]+\\.apn\\.epc\\.mnc\\d{3}\\.mcc\\d{3}\\.3gppnetwork\\.org(\\.|$)", name, 0, 0) &&
+            !strstr(name, ".gprs.apn."),
+        "a NAPTR query for %s", name);
 }
 
 const struct sp_check sp_apn_fqdn = {
@@ -113,6 +116,7 @@ const struct sp_check sp_apn_fqdn = {
     .clause = "TS 23.003 19.4.2.2",
     .since = 8,
     .expected = "APN-NI.apn.epc.mncNNN.mccNNN.3gppnetwork.org, with no service tag in the name",
+    .details = "A resolver may append a domain from its search list.",
     .exercise = "a PGW selection, captured on DNS and on S1, S6a or S11",
     .needs = {SP_DNS},
     .on = {SP_ON_DNS_QUERY},

@@ -48,6 +48,9 @@ static void judge_apn(struct sp_case *c, const struct sp_message *request)
         sp_inconclusive(c, "%s replaces %s; S6a would show whether that was subscribed", choice.name, choice.asked);
     else if (!sp_subscribed_apn(sp_subscription_of(c->ue), choice.asked))
         sp_pass_noting(c, "%s replaces %s, which is not subscribed", choice.name, choice.asked);
+    else if (g_str_equal(sp_subscribed_apn(sp_subscription_of(c->ue), choice.asked)->apn, "*"))
+        sp_warn(c, "%s replaces %s, which only the wildcard allows and the network may not have", choice.name,
+                choice.asked);
     else
         sp_breach(c, "the UE asks for the subscribed APN %s and gets %s", choice.asked, choice.name);
 }
@@ -148,8 +151,11 @@ static void judge_dnn(struct sp_case *c, const struct sp_message *request)
                   slice.has_sd ? slice.sd : SP_NO_SD);
 
     const char *due = *choice.asked ? choice.asked : default_dnn(c, &choice.s_nssai, given);
-    if (due)
-        sp_require(c, sp_dnn_equal(due, given) || sp_body_at(body, "selectedDnn"), "dnn is %s, though %s is %s", given,
+    const bool kept = due && (sp_dnn_equal(due, given) || sp_body_at(body, "selectedDnn"));
+    if (!kept && *choice.asked && !sp_subscribed_dnn(c->ue, &choice.s_nssai, choice.asked))
+        sp_warn(c, "%s replaces %s, which is not seen to be subscribed, with no selectedDnn", given, choice.asked);
+    else if (due)
+        sp_require(c, kept, "dnn is %s, though %s is %s", given,
                    *choice.asked ? "the requested one" : "the UE names none and the default", due);
     else if (choice.listed)
         sp_pass(c);
@@ -165,7 +171,8 @@ const struct sp_check sp_dnn_used = {
     .clause = "TS 23.502 4.3.2.2.1",
     .since = 15,
     .expected = "the requested S-NSSAI and DNN; with no DNN, the slice's default",
-    .details = "A replacement goes in selectedDnn. A slice with no default DNN takes a local one.",
+    .details = "A replacement goes in selectedDnn; one in dnn only warns unless the requested DNN is subscribed. A "
+               "slice with no default DNN takes a local one.",
     .exercise = "a PDU session, captured on N2, N8 and N11",
     .needs = {SP_N2, SP_N8, SP_N11},
     .on = {SP_ON_CREATE_SM_CONTEXT},

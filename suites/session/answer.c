@@ -1,6 +1,5 @@
 /* Requests and commands get an answer, and are sent again until they do: TS 24.501 6.3 and 6.4, TS 24.301 6.4 to 6.6.
  */
-#include "runner/state/ap_effect.h"
 #include "runner/state/connections.h"
 #include "suites/session/common.h"
 
@@ -11,6 +10,7 @@ struct exchange {
     uint8_t tries;
     bool cut;     /* that connection has ended since */
     bool ignored; /* a try went unanswered for a whole timer on a live connection */
+    bool heard;   /* the UE has shown since the first try that it is in reach */
     bool on_n11;
 };
 
@@ -68,16 +68,6 @@ static void await_answer(struct sp_case *c, const struct sp_message *message)
     note_try(c, &exchange, message);
 }
 
-static bool cuts(const struct exchange *exchange, const struct sp_message *message)
-{
-    const enum sp_ap_effect effect = sp_ap_effect_of(message->event);
-    if (!message->connection || message->nas)
-        return false;
-    if (message->connection->first_frame != exchange->connection)
-        return effect == SP_AP_INITIAL || effect == SP_AP_HANDOVER_NOTIFY;
-    return effect != SP_AP_NO_EFFECT && effect != SP_AP_CONTEXT_CONFIRMED;
-}
-
 static bool is_answer(const struct exchange *exchange, const struct sp_nas *nas)
 {
     const struct sp_transaction *opening = &exchange->opening;
@@ -123,6 +113,13 @@ static void breach_for_silence(struct sp_case *c, const struct exchange *exchang
         sp_breach(c, "no answer to the %s, sent %u times on a live connection", name, exchange->tries);
 }
 
+static bool shows_ue(const struct sp_message *message)
+{
+    if (message->nas)
+        return message->nas->direction == SP_UPLINK;
+    return message->ap && message->ap->direction == SP_UPLINK && sp_ap_ids(message->ap, SP_SUCCEEDED);
+}
+
 static void follow_answer(struct sp_case *c, const struct sp_message *message)
 {
     struct exchange *exchange = c->memo;
@@ -131,11 +128,17 @@ static void follow_answer(struct sp_case *c, const struct sp_message *message)
     /* A retransmission may come a little before the timer's nominal end. */
     exchange->ignored |=
         !exchange->cut && message->time - exchange->opening.time >= procedure->timer * SP_SECOND * 9 / 10;
-    exchange->cut |= cuts(exchange, message);
+    exchange->cut |= sp_cuts_connection(exchange->connection, message);
+
+    exchange->heard |= !exchange->cut && shows_ue(message);
 
     if (!nas) {
-        if (procedure->direction == SP_DOWNLINK && sp_ran_refuses(message, exchange->system, exchange->opening.id))
+        if (procedure->direction == SP_UPLINK)
+            return;
+        if (sp_ran_refuses(message, exchange->system, exchange->opening.id))
             sp_dismiss(c);
+        else if (sp_ran_lost_ue(message) && !(exchange->heard && exchange->ignored))
+            sp_inconclusive(c, "the RAN could not reach the UE");
     } else if (nas->hidden) {
         if (nas->direction != procedure->direction && nas->system == exchange->system)
             sp_ciphered(c, "what may be the answer");
@@ -163,6 +166,8 @@ static void expire_answer(struct sp_case *c)
         sp_inconclusive(c, "the capture ends before the sender would give up; a longer one would show the answer");
     else if (exchange->cut && !exchange->ignored)
         sp_inconclusive(c, "the connection ends before an answer is due");
+    else if (to_ue && exchange->cut && !exchange->heard && exchange->tries < exchange->opening.procedure->tries)
+        sp_inconclusive(c, "the connection ends with no sign that the UE was still in reach");
     else if (!exchange->connection && (to_ue || !exchange->on_n11))
         sp_inconclusive(c, "no answer, but the capture does not show that the message arrived; N2 or S1 would");
     else
@@ -201,7 +206,7 @@ const struct sp_check sp_session_command_answered = {
     .expected = "a complete, an accept, a reject or a status message before the network gives up",
     .details =
         "Not judged if the RAN reports that the resources failed, since it then keeps the command back, or if the "
-        "command collides with a request of the UE's.",
+        "command collides with a request of the UE's. Inconclusive if the UE may have been out of reach.",
     .exercise = "any change or release of a session or bearer, and any bearer activation outside an attach",
     .needs = {SP_SM_SEEN},
     .on = {SP_ON_COMMAND, SP_ON_NAS(SP_5GSM_PDU_SESSION_RELEASE_COMMAND),

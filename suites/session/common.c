@@ -1,5 +1,8 @@
 #include "suites/session/common.h"
 
+#include "runner/state/ap_effect.h"
+#include "runner/state/connections.h"
+
 int sp_sm_cause_of(const struct sp_nas *nas)
 {
     return sp_nas_octet(nas, nas->system == SP_5GS ? SP_IE_5GSM_CAUSE : SP_IE_ESM_CAUSE);
@@ -54,6 +57,25 @@ bool sp_ran_refuses(const struct sp_message *message, enum sp_system system, uin
     return sp_ap_item(message->ap, SP_FAILED, id) ||
            message->event == SP_ON_NGAP(SP_NGAP_INITIAL_CONTEXT_SETUP_FAILURE) ||
            message->event == SP_ON_S1AP(SP_S1AP_INITIAL_CONTEXT_SETUP_FAILURE);
+}
+
+bool sp_cuts_connection(uint32_t first_frame, const struct sp_message *message)
+{
+    const enum sp_ap_effect effect = sp_ap_effect_of(message->event);
+    if (!message->connection || message->nas)
+        return false;
+    if (message->connection->first_frame != first_frame)
+        return effect == SP_AP_INITIAL || effect == SP_AP_HANDOVER_NOTIFY;
+    return effect != SP_AP_NO_EFFECT && effect != SP_AP_CONTEXT_CONFIRMED;
+}
+
+bool sp_ran_lost_ue(const struct sp_message *message)
+{
+    const char *cause = message->ap ? message->ap->cause.name : NULL;
+    return message->event == SP_ON_NGAP(SP_NGAP_NAS_NON_DELIVERY_INDICATION) ||
+           message->event == SP_ON_S1AP(SP_S1AP_NAS_NON_DELIVERY_INDICATION) ||
+           (cause && (g_ascii_strcasecmp(cause, "radio-connection-with-ue-lost") == 0 ||
+                      g_ascii_strcasecmp(cause, "failure-in-radio-interface-procedure") == 0));
 }
 
 uint64_t sp_qfis_listed(const struct sp_ap_item *item, bool to_release)

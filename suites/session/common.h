@@ -68,6 +68,10 @@ const struct sp_ap_item *sp_item_holding(const struct sp_message *message, const
 bool sp_hidden_in_item(struct sp_case *c, const struct sp_message *message, unsigned systems);
 /* Whether the RAN says that it could not set up or change this session or E-RAB, and so kept its NAS message back. */
 bool sp_ran_refuses(const struct sp_message *message, enum sp_system system, uint8_t id);
+/* Whether the delivery ends the connection that began in this frame, or shows the UE on another. */
+bool sp_cuts_connection(uint32_t first_frame, const struct sp_message *message);
+/* Whether the RAN says that it has lost the UE, or could not deliver a NAS message. */
+bool sp_ran_lost_ue(const struct sp_message *message);
 /* Bit n is set if the item asks the RAN to set up or modify QFI n or, with `to_release`, to release it. */
 uint64_t sp_qfis_listed(const struct sp_ap_item *item, bool to_release);
 /* The request behind an answer, cited. If there is none that was read whole, the case ends inconclusive. */

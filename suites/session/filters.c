@@ -164,7 +164,8 @@ const struct sp_check sp_session_tft_local_address = {
     .clause = "TS 24.008 10.5.6.12",
     .since = 11,
     .expected = "PCO container 0011H from both the UE and the network before a filter names a local address",
-    .details = "QoS rules and mapped bearers need no such agreement, nor does a connection that came from 5GS.",
+    .details = "QoS rules and mapped bearers need no such agreement, nor does a connection that came from 5GS. If only "
+               "the network's own indicator is missing, it is a warning.",
     .exercise = "a dedicated EPS bearer whose filter has a local address",
     .needs = {SP_EPS_NAS},
     .on = {SP_ON_DEDICATED_BEARER, SP_ON_MODIFY_BEARER},

@@ -181,6 +181,8 @@ static void judge_linked_ebi(struct sp_case *c, const struct sp_message *message
                   linked ? "its own" : "not assigned");
     } else if (bearer->state == SP_CONTEXT_INACTIVE) {
         sp_cite(c, bearer->frame);
+        if (nas->direction == SP_UPLINK)
+            sp_warn(c, "%s with linked EBI %d, whose end the UE may not have learnt of", sp_nas_name(nas), linked);
         sp_breach(c, "%s with linked EBI %d, which is not active", sp_nas_name(nas), linked);
     } else if (bearer->linked_ebi && bearer->state != SP_CONTEXT_LEFT_BEHIND) {
         sp_cite(c, bearer->request_frame);

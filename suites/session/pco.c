@@ -292,8 +292,12 @@ static void judge_p_cscf(struct sp_case *c, const struct sp_message *message)
         return;
     const struct sp_ie *pco = sp_pco_of(nas);
     const bool given = gives(pco, SP_PCO_P_CSCF_IPV4) || gives(pco, SP_PCO_P_CSCF_IPV6);
-    if (named_ims)
-        sp_require(c, given, "no P-CSCF address for DNN %s, although the UE asked for one", dnn);
+    if (!named_ims)
+        return;
+    if (!given && !sp_profile_release(c->profile))
+        sp_warn(c, "no P-CSCF address for DNN %s, although the UE asked for one; from Release 17 the SMF must give it",
+                dnn);
+    sp_require(c, given, "no P-CSCF address for DNN %s, although the UE asked for one", dnn);
 }
 
 const struct sp_check sp_session_pco_p_cscf = {
@@ -302,9 +306,11 @@ const struct sp_check sp_session_pco_p_cscf = {
     .role = SP_SMF,
     .level = SP_SHALL,
     .clause = "TS 24.501 6.4.1.3",
-    .since = 15,
+    .since = 17,
     .expected = "a P-CSCF address in the ePCO of the accept",
-    .details = "A session counts as one for IMS signalling if its DNN is \"ims\".",
+    .details =
+        "A session counts as one for IMS signalling if its DNN is \"ims\". An SMF of an earlier release may leave the "
+        "UE to find the P-CSCF in another way, so this only warns unless the profile declares the release.",
     .exercise = "a PDU session for the DNN \"ims\"",
     .needs = {SP_5GSM_SEEN},
     .on = {SP_ON_ACCEPT},
@@ -367,6 +373,17 @@ static void judge_options(struct sp_case *c, const struct sp_ppp_packet *reply, 
                       sp_ppp_code_name(SP_PPP_IPCP, reply->code), option.type);
 }
 
+static bool has_reply(const struct sp_ie *pco, uint16_t protocol, uint8_t identifier)
+{
+    struct units units;
+    struct sp_ppp_packet packet;
+    for (open_units(&units, pco->value, SP_DOWNLINK); next_unit(&units);)
+        if (units.unit.id == protocol && decode_ppp(&units.unit, &packet) && is_reply(protocol, packet.code) &&
+            packet.identifier == identifier)
+            return true;
+    return false;
+}
+
 static void judge_ppp(struct sp_case *c, const struct sp_message *message)
 {
     const struct sp_ie *pco = pco_to_judge(c, message);
@@ -377,7 +394,7 @@ static void judge_ppp(struct sp_case *c, const struct sp_message *message)
     for (open_units(&units, pco->value, SP_DOWNLINK); !sp_is_over(c) && next_unit(&units);) {
         const uint16_t protocol = units.unit.id;
         struct sp_ppp_packet reply;
-        struct sp_ppp_packet asked;
+        struct sp_ppp_packet asked = {0};
         if (!decode_ppp(&units.unit, &reply) || !is_reply(protocol, reply.code))
             continue;
         const struct sp_transaction *request = sp_cite_request(c, message);
@@ -387,6 +404,8 @@ static void judge_ppp(struct sp_case *c, const struct sp_message *message)
         any = true;
         if (!find_ppp_request(request, protocol, reply.identifier, &asked))
             sp_warn(c, "a reply in %s to no request that can be read; the UE discards it", name);
+        else if (asked.identifier != reply.identifier && has_reply(pco, protocol, asked.identifier))
+            sp_warn(c, "a further reply in %s with identifier %u, which the UE discards", name, reply.identifier);
         else if (asked.identifier != reply.identifier)
             sp_breach(c, "a reply in %s with identifier %u, to a request with %u", name, reply.identifier,
                       asked.identifier);

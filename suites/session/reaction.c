@@ -1,4 +1,5 @@
 /* What the UE does about QoS rules and TFTs: TS 24.501 6.3.2.3, 6.3.2.4, 6.4.1.3 and TS 24.301 6.4.2.4, 6.4.3.4. */
+#include "runner/state/connections.h"
 #include "runner/state/mobility.h"
 #include "suites/session/review.h"
 
@@ -12,8 +13,9 @@ struct offer {
     struct sp_reaction reaction;
     enum sp_system system;
     uint8_t linked_ebi;
-    bool on_n11;   /* the capture may not show whether it reached the UE */
-    unsigned done; /* enum sp_remedy */
+    uint32_t connection; /* the first frame of the one that it went over, or 0 */
+    bool cut;            /* that connection has ended since */
+    unsigned done;       /* enum sp_remedy */
 };
 
 static struct offer offer_of(const struct sp_case *c, const struct sp_message *message, const struct sp_review *review)
@@ -25,7 +27,7 @@ static struct offer offer_of(const struct sp_case *c, const struct sp_message *m
                           .system = nas->system,
                           .linked_ebi =
                               linked < 0 ? sp_eps_bearer_of(c->ue, nas->plain.ebi)->linked_ebi : (uint8_t)linked,
-                          .on_n11 = message->interface == SP_N11};
+                          .connection = sp_connection_frame(message)};
 }
 
 /* The remedy that the UE's message is, or 0. */
@@ -131,8 +133,12 @@ static void judge_remedy(struct sp_case *c, const struct sp_nas *nas, unsigned r
 
 static void follow_remedy(struct sp_case *c, const struct sp_message *message)
 {
+    struct offer *offer = c->memo;
+    /* What was first seen on N11 or on the air shows its connection later. */
+    if (!offer->connection)
+        offer->connection = sp_connection_frame(message);
+    offer->cut |= sp_cuts_connection(offer->connection, message) || sp_ran_lost_ue(message);
     const struct sp_nas *nas = heard_from_ue(c, message);
-    const struct offer *offer = c->memo;
     if (!nas)
         return;
     const unsigned remedy = remedy_in(offer, nas);
@@ -143,17 +149,19 @@ static void follow_remedy(struct sp_case *c, const struct sp_message *message)
     else if (is_acceptance(offer, nas) && offer->reaction.remedies == SP_REJECT)
         sp_breach(c, "%s", sp_nas_name(nas));
     else if (is_acceptance(offer, nas))
-        ((struct offer *)c->memo)->sent.open = false;
+        offer->sent.open = false;
 }
 
 static void expire_remedy(struct sp_case *c)
 {
     const struct offer *offer = c->memo;
     const bool unanswered = offer->sent.procedure && offer->sent.open && !offer->done;
-    if (!sp_outlasted(c, SP_N2 | SP_S1 | SP_N11 | SP_UU))
+    if (!offer->connection)
+        sp_inconclusive(c, "no reaction, but only N2 or S1 would show that the UE had the message and could answer");
+    else if (!sp_outlasted(c, offer->system == SP_5GS ? SP_N2 : SP_S1))
         sp_inconclusive(c, "the capture ends before the UE's reaction; a longer one would show it");
-    else if (offer->on_n11 && !sp_captured(c, SP_N2))
-        sp_inconclusive(c, "N11 does not show that the message reached the UE; N2 would");
+    else if (offer->cut)
+        sp_inconclusive(c, "the connection ends before the UE's reaction is due");
     else if (offer->done & SP_REJECT)
         sp_warn(c, "the UE rejects the command and keeps the session");
     else if (!unanswered) /* that is for session.answer.command */
@@ -168,8 +176,10 @@ const struct sp_check sp_session_errors_acted_on = {
     .clause = "TS 24.501 6.4.1.3",
     .since = 15,
     .expected = "a reject, a release request or a request to delete the faulty part, with the cause for that error",
-    .details = "With several errors, the reaction to any one will do. Errors that the UE need not notice are left out. "
-               "A stronger reaction than the clause asks for is a warning, since releases differ.",
+    .details =
+        "With several errors, the reaction to any one will do. Errors that the UE need not notice are left out, and so "
+        "are those that joined the lists after Release 15, unless the profile declares a release that has them. "
+        "A stronger reaction than the clause asks for is a warning, since releases differ.",
     .exercise = "a network that sends faulty QoS rules or a faulty TFT",
     .needs = {SP_SM_SEEN},
     .on = {SP_ON_ACCEPT, SP_ON_COMMAND, SP_ON_DEDICATED_BEARER, SP_ON_MODIFY_BEARER},

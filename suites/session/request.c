@@ -26,9 +26,11 @@ static void review_requested_rule(struct sp_review *review, const struct sp_qos_
     /* It may be deleting a rule to which the network gave that identifier. */
     if (!creates && rule->operation != SP_RULE_DELETE && rule->id == 0)
         sp_note_error(review, against(SP_RULE_OPERATIONS, NULL), "a rule to be modified has identifier 0");
-    if (gives_filters && sp_filter_ids(rule->filters, rule->filter_count) != 1)
-        sp_note_error(review, against(SP_RULE_OPERATIONS, "TS 24.501 9.11.4.13"),
-                      "a filter of %s has an identifier other than 0", name);
+    if (gives_filters && sp_filter_ids(rule->filters, rule->filter_count) != 1) {
+        struct sp_qos_error error = against(SP_RULE_OPERATIONS, "TS 24.501 9.11.4.13");
+        error.gravity = sp_profile_release(review->c->profile) >= 17 ? SP_WRONG : SP_ODD;
+        sp_note_error(review, error, "a filter of %s has an identifier other than 0, which Release 17 rules out", name);
+    }
     if (creates && rule->precedence >= 70 && rule->precedence <= 99) {
         struct sp_qos_error error = against(SP_RULE_PRECEDENCE, "TS 24.501 6.2.5.1.1.2");
         error.gravity = rule->segregation ? SP_WRONG : SP_ODD; /* note 5 */
@@ -142,7 +144,7 @@ const struct sp_check sp_session_request_qos = {
     .expected = "sound coding, 0 for each identifier that the network is to assign, one new flow at most, and no EBI",
     .details =
         "Several filters with identifier 0 are right. A UE may ask for what the network will refuse, such as the "
-        "deletion of the default rule.",
+        "deletion of the default rule. Another filter identifier fails only under a profile of Release 17 or later.",
     .exercise = "a UE that asks for a change of QoS",
     .needs = {SP_5GSM_SEEN},
     .on = {SP_ON_NAS(SP_5GSM_PDU_SESSION_MODIFICATION_REQUEST)},

@@ -55,6 +55,13 @@ struct sp_qos_error sp_by_absence(const struct sp_review *review, struct sp_qos_
     return error;
 }
 
+struct sp_qos_error sp_listed_since(const struct sp_review *review, uint8_t release, struct sp_qos_error error)
+{
+    if (sp_profile_release(review->c->profile) < release)
+        error.remedy |= SP_MAY_NOTICE;
+    return error;
+}
+
 void sp_note_fault(struct sp_review *review, struct sp_qos_error error, const char *owner, struct sp_error fault)
 {
     sp_note_error(review, error, "in %s, \"%s\" %s, at offset %zu", owner, fault.field, sp_fault_text(fault.fault),

@@ -108,6 +108,8 @@ void sp_raise_topic(struct sp_review *review, enum sp_topic topic);
 G_GNUC_PRINTF(3, 4) void sp_note_error(struct sp_review *review, struct sp_qos_error error, const char *format, ...);
 /* For what is wrong only if something was never given: unproved unless all has been seen. */
 struct sp_qos_error sp_by_absence(const struct sp_review *review, struct sp_qos_error error);
+/* For an error that joined the UE's list in this release: only a UE that is declared to have it must react. */
+struct sp_qos_error sp_listed_since(const struct sp_review *review, uint8_t release, struct sp_qos_error error);
 /* `owner` is "rule 2" or "the TFT". */
 void sp_note_fault(struct sp_review *review, struct sp_qos_error error, const char *owner, struct sp_error fault);
 /* Makes this the IE in hand. The reader is empty if the message lacks it. */

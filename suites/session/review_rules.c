@@ -7,6 +7,7 @@
 enum {
     RESERVED_PRECEDENCE = 80,
     NAME_SIZE = 32,
+    GUARANTEED_RATES = 0x3 << SP_FLOW_GFBR_UPLINK,
     ALL_RATES = 0xf << SP_FLOW_GFBR_UPLINK,
 };
 
@@ -83,10 +84,14 @@ static void review_identifiers(struct sp_review *review, const struct sp_qos_rul
                                unsigned remedy)
 {
     if (rule->id == 0 && rule->operation != SP_RULE_DELETE) /* A b)3; C b)5 */
-        sp_note_error(review, syntactical(SP_RULE_CODING, remedy, RULES_CODING), "a rule has identifier 0");
+        sp_note_error(review, sp_listed_since(review, 17, syntactical(SP_RULE_CODING, remedy, RULES_CODING)),
+                      "a rule has identifier 0");
     if (rule->has_qfi && rule->qfi == 0)
-        sp_note_error(review, syntactical(SP_RULE_CODING, review->establishing ? remedy : SP_MAY_NOTICE, RULES_CODING),
-                      "%s has QFI 0", name);
+        sp_note_error(
+            review,
+            sp_listed_since(review, 17,
+                            syntactical(SP_RULE_CODING, review->establishing ? remedy : SP_MAY_NOTICE, RULES_CODING)),
+            "%s has QFI 0", name);
 }
 
 static void review_unstructured(struct sp_review *review, const struct sp_qos_rule *rule, const char *name)
@@ -94,7 +99,7 @@ static void review_unstructured(struct sp_review *review, const struct sp_qos_ru
     const bool gives_filters = rule->filter_count && rule->operation != SP_RULE_DELETE_FILTERS;
     const uint32_t accept =
         review->establishing ? 0 : sp_session_of(review->c->ue, review->nas->plain.psi)->accept_frame;
-    struct sp_qos_error error = syntactical(SP_RULE_CODING, SP_REPAIR, NULL);
+    struct sp_qos_error error = sp_listed_since(review, 17, syntactical(SP_RULE_CODING, SP_REPAIR, NULL));
     error.earlier = accept;
     if (rule->operation == SP_RULE_CREATE && !rule->is_default) /* A a)7; C a)10 */
         sp_note_error(review, semantic(SP_RULE_OPERATIONS, SP_REPAIR, accept),
@@ -109,7 +114,8 @@ static void review_creation(struct sp_review *review, const struct sp_session_qo
     const struct sp_held_rule *old = sp_held_rule(qos, rule->id);
     const struct sp_held_rule *old_default = sp_default_rule(qos);
     if (old && (old->is_default || rule->is_default)) /* A a)6; C a)7 */
-        sp_note_error(review, semantic(SP_RULE_OPERATIONS, usual(review, SP_RELEASE), old->frame),
+        sp_note_error(review,
+                      sp_listed_since(review, 16, semantic(SP_RULE_OPERATIONS, usual(review, SP_RELEASE), old->frame)),
                       "%s is created although it exists, and one of the two is the default rule", name);
     else if (old)
         sp_note_error(review, overlooked(SP_RULE_OPERATIONS, old->frame),
@@ -168,10 +174,10 @@ static void review_match_all(struct sp_review *review, const struct sp_held_rule
         if (!sp_filter_component_find(&rule->filters[i], SP_5GS, SP_COMPONENT_MATCH_ALL, NULL))
             continue;
         if (!rule->is_default) /* A a)11; C a)18 */
-            sp_note_error(review, semantic(SP_RULE_DEFAULT, usual(review, SP_RELEASE), 0),
+            sp_note_error(review, sp_listed_since(review, 18, semantic(SP_RULE_DEFAULT, usual(review, SP_RELEASE), 0)),
                           "%s has a match-all filter but is not the default rule", name);
         else if (others) /* C a)17 */
-            sp_note_error(review, semantic(SP_RULE_DEFAULT, SP_REJECT, old->frame),
+            sp_note_error(review, sp_listed_since(review, 18, semantic(SP_RULE_DEFAULT, SP_REJECT, old->frame)),
                           "%s is given a second match-all filter", name);
     }
 }
@@ -245,14 +251,18 @@ static void review_flow(struct sp_review *review, struct sp_session_qos *qos, co
     const struct sp_held_flow *old = sp_held_flow(qos, flow->qfi);
     const struct sp_held_rule *default_rule = sp_default_rule(qos);
     if (flow->qfi == 0 && !deletes) { /* A b)3; C b)5 */
-        sp_note_error(review, syntactical(SP_FLOW_CODING, remedy, FLOWS_CODING), "a flow description has QFI 0");
+        sp_note_error(review, sp_listed_since(review, 17, syntactical(SP_FLOW_CODING, remedy, FLOWS_CODING)),
+                      "a flow description has QFI 0");
     } else if (review->establishing && flow->operation != SP_FLOW_CREATE) { /* A a)8 */
         sp_note_error(review, semantic(SP_FLOW_OPERATIONS, SP_REPAIR, 0), "%s is \"%s\" in an accept", name,
                       sp_flow_operation_name(flow->operation));
         changes->broken = true;
     } else if (review->type == SP_SESSION_UNSTRUCTURED && !deletes && default_rule && default_rule->qfi != flow->qfi) {
-        sp_note_error(review, semantic(SP_FLOW_OPERATIONS, SP_REPAIR, default_rule->frame), /* A a)10; C a)16 */
-                      "%s is not of the default rule's flow, in an Unstructured session", name);
+        sp_note_error(
+            review,
+            sp_listed_since(review, 17,
+                            semantic(SP_FLOW_OPERATIONS, SP_REPAIR, default_rule->frame)), /* A a)10; C a)16 */
+            "%s is not of the default rule's flow, in an Unstructured session", name);
     } else if (old && flow->operation == SP_FLOW_CREATE) { /* A a)8a; C a)12 */
         sp_note_error(review, overlooked(SP_FLOW_OPERATIONS, old->frame),
                       "%s is created although it exists, so the UE drops the first one", name);
@@ -326,7 +336,7 @@ static void review_undescribed(struct sp_review *review, const struct sp_session
         sp_raise_topic(review, SP_FLOW_GBR);
         if (sp_held_flow(qos, rule->qfi))
             continue;
-        struct sp_qos_error error = gbr_error(review, rule->is_default);
+        struct sp_qos_error error = sp_listed_since(review, 17, gbr_error(review, rule->is_default));
         error.earlier = rule->frame;
         if (sp_is_gbr_class(rule->qfi)) /* A b)4; C b)7 */
             sp_note_error(review, deleted ? error : sp_by_absence(review, error),
@@ -360,6 +370,8 @@ static void review_rates(struct sp_review *review, const struct sp_session_qos *
         struct sp_qos_error error = gbr_error(review, default_rule && default_rule->qfi == flow->qfi);
         error.earlier = flow->frame;
         const unsigned lacking = ALL_RATES & ~(unsigned)flow->parameters;
+        if (!(lacking & GUARANTEED_RATES))
+            error = sp_listed_since(review, 16, error);
         if (lacking) /* A b)5; C b)8 */
             sp_note_error(review, error, "QFI %u has the GBR 5QI %u, but its description lacks %s", flow->qfi,
                           flow->five_qi, sp_flow_parameter_name((enum sp_flow_parameter_id)__builtin_ctz(lacking)));

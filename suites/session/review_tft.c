@@ -174,8 +174,10 @@ static void review_local_address(struct sp_review *review, const struct sp_tft *
     const struct sp_pco_history history = sp_pco_history_for(review->c->ue, review->nas);
     const bool ue_agreed = history.sent[SP_UPLINK] >> SP_PCO_LOCAL_ADDRESS_IN_TFT & 1;
     const bool network_agreed = history.sent[SP_DOWNLINK] >> SP_PCO_LOCAL_ADDRESS_IN_TFT & 1;
+    /* No "shall" makes the network send its indicator, and a UE that has sent its own can read the component. */
+    const enum sp_gravity gravity = ue_agreed ? SP_ODD : SP_WRONG;
     const struct sp_qos_error error = {SP_TFT_LOCAL_ADDRESS,
-                                       history.since ? SP_WRONG : SP_UNPROVED,
+                                       history.since ? gravity : SP_UNPROVED,
                                        SP_SYNTACTICAL_FILTER_ERROR,
                                        SP_MAY_NOTICE,
                                        history.since,

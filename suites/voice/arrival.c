@@ -178,6 +178,8 @@ static void judge_procedure(struct sp_case *c, const struct sp_message *request)
     sp_cite(c, mobility->features.frame);
     if (request->nas->plain.type == SP_EMM_TRACKING_AREA_UPDATE_REQUEST) {
         sp_pass(c);
+    } else if (sp_registration_kind_of(request->nas) == SP_EMERGENCY_REGISTRATION) {
+        sp_dismiss(c);
     } else if (!mobility->features.frame) {
         sp_inconclusive(c, "an attach, and the capture does not show whether the network has N26");
     } else if (sp_kept_octet(&mobility->features, 0) & SP_WITHOUT_N26) {

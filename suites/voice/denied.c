@@ -348,6 +348,9 @@ static void follow_deregistration(struct sp_case *c, const struct sp_message *me
     } else if (is_elsewhere(message)) {
         if (denial->deregistered && is_late(c, message))
             c->check->expire(c);
+        else if (denial->deregistered && denial->doubt &&
+                 !(denial->maybe_dual && message->nas && gives_mapped_guti(c, message->nas)))
+            sp_inconclusive(c, "it de-registered and moved to another RAT, but %s", denial->doubt);
         sp_require(c, !denial->deregistered, "DEREGISTRATION REQUEST, and then the move to another RAT");
     } else if (sp_is_5gs_request(message) && !sp_on_path(denial->path, message)) {
         sp_dismiss(c);
