@@ -59,7 +59,7 @@ static void set_state(struct sp_session *session, enum sp_context_state state, u
 
 static void start_over(struct sp_session *session)
 {
-    g_free(session->dnn);
+    g_free(g_steal_pointer(&session->dnn));
     *session = (struct sp_session){0};
 }
 

@@ -162,18 +162,16 @@ static void follow_retransmission(struct sp_case *c, const struct sp_message *me
     const struct sp_nas *nas = message->nas;
     const int64_t waited = message->time - c->time;
     const bool overdue = waited > longest_t3565(c, notified->path.access) + SP_SECOND;
-    if (overdue && sp_is_orderly_release(message) && sp_on_path(notified->path, message))
+    if (message->event == SP_ON_TRANSFER_FAILURE && waited > T3565 - SP_SECOND &&
+        (sp_has_cause(message, "UE_NOT_RESPONDING") || sp_has_cause(message, "UE_NOT_REACHABLE_FOR_SESSION")))
+        sp_breach(c, "it gives up and tells the SMF before the fifth expiry of T3565");
+    else if (overdue && sp_is_orderly_release(message) && sp_on_path(notified->path, message))
         sp_breach(c, "neither an answer nor a retransmission in the %d s before the connection was released",
                   (int)(waited / SP_SECOND));
     else if (stops_t3565(message) || sp_ends_path(notified->path, message) ||
              message->event == SP_ON_NGAP(SP_NGAP_PAGING) ||
              message->event == SP_ON_SBI_REQUEST(SP_SBI_RELEASE_SM_CONTEXT) ||
-             message->event == SP_ON_SBI_REQUEST(SP_SBI_SM_CONTEXT_STATUS))
-        sp_dismiss(c);
-    else if (message->event == SP_ON_TRANSFER_FAILURE && waited > T3565 - SP_SECOND &&
-             (sp_has_cause(message, "UE_NOT_RESPONDING") || sp_has_cause(message, "UE_NOT_REACHABLE_FOR_SESSION")))
-        sp_breach(c, "it gives up and tells the SMF before the fifth expiry of T3565");
-    else if (message->event == SP_ON_TRANSFER_FAILURE)
+             message->event == SP_ON_SBI_REQUEST(SP_SBI_SM_CONTEXT_STATUS) || message->event == SP_ON_TRANSFER_FAILURE)
         sp_dismiss(c);
     else if (!nas || !sp_on_path(notified->path, message))
         return;

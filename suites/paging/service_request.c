@@ -203,7 +203,7 @@ const struct sp_check sp_service_one_procedure = {
     .expire = sp_dismiss,
 };
 
-/* Sidelink, multicast and timing reconnection (cases l, n and q) are all announced after the first octet. */
+/* Sidelink and timing reconnection (cases l, n and q) are announced after the first octet. */
 static bool has_only_basic_capabilities(const struct sp_kept_ie *capability)
 {
     for (size_t i = 1; i < capability->length; i++)
