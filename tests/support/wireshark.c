@@ -85,6 +85,10 @@ static void append_value(GString *text, field_info *field)
         return;
     }
 #if SP_WIRESHARK_SINCE(4, 2)
+    if (type == FT_BOOLEAN) {
+        g_string_append_c(text, fvalue_get_uinteger64(field->value) ? '1' : '0');
+        return;
+    }
     const int base = FT_IS_INT(type) || FT_IS_UINT(type) ? BASE_DEC : field->hfinfo->display;
     char *shown = fvalue_to_string_repr(NULL, field->value, FTREPR_DISPLAY, base);
 #else
