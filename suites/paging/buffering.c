@@ -79,6 +79,8 @@ static void judge_repeat(struct sp_case *c, const struct sp_message *transfer)
     if ((downlink.arp_priority && downlink.arp_priority < first->arp_priority) ||
         sp_body_number(transfer->sbi->body, "ppi", -1) != first->ppi)
         sp_pass(c);
+    else if (!context->uris[SP_CONTEXT_BY_NAME] && !context->uris[SP_CONTEXT_BY_ADDRESS])
+        sp_inconclusive(c, "the capture lacks the SM context's creation, so contact by a new AMF cannot be tied to it");
     /* Later than this it may have given up waiting. */
     else if (transfer->time - first->time < SP_AFTERMATH)
         sp_breach(c, "a second transfer for session %u, with no higher an ARP, while the AMF is trying to reach the UE",
