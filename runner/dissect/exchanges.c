@@ -113,6 +113,7 @@ const struct sp_exchange *sp_exchange_reply(struct sp_exchanges *exchanges, cons
             sp_report_loss(packet, (struct sp_loss){suspects, exchanges->quiet_frame, packet->frame});
         entry = add(exchanges, packet, id);
     }
+    message->resent = entry->answered && !packet->duplicate;
     message->duplicate |= entry->answered;
     entry->answered |= !message->damaged;
     if (entry->exchange.request_frame) {

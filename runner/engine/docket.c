@@ -217,6 +217,16 @@ void sp_docket_deliver_damaged(struct sp_docket *docket, const struct sp_network
     start_cases(docket, network, ue, message, SP_ON_DAMAGED);
 }
 
+void sp_docket_deliver_resent(struct sp_subscriber *ue, const struct sp_message *message)
+{
+    const struct file *file = ue ? *sp_listener_slot(ue) : NULL;
+    for (guint i = 0; file && file->waiting && i < file->waiting->len; i++) {
+        struct sp_case *c = &((struct sp_open_case *)file->waiting->pdata[i])->visible;
+        if (c->check->note_resent)
+            c->check->note_resent(c, message);
+    }
+}
+
 static void sweep(struct sp_docket *docket, int64_t time)
 {
     for (GList *link = docket->files.head, *next; link; link = next) {

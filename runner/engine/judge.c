@@ -112,6 +112,8 @@ static void take_message(void *context, struct sp_message *message)
     if (engine->judging->observe)
         engine->judging->observe(engine->judging->context, message, ue);
 
+    if (message->resent && !message->damaged)
+        sp_docket_deliver_resent(ue, message);
     if (message->duplicate)
         return;
     if (message->damaged) {
