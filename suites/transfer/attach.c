@@ -341,6 +341,18 @@ const struct sp_check sp_same_session = {
     .judge = judge_same_session,
 };
 
+/* The PSI of the session to the connection's APN that has this address, or 0. */
+static uint8_t session_at(const struct sp_case *c, const struct sp_pdn *pdn, const struct sp_address *ipv4)
+{
+    const uint16_t candidates = ipv4->length ? sp_sessions_to(c->ue, pdn->apn) : 0;
+    for (unsigned psi = 1; candidates >> psi; psi++) {
+        const struct sp_known_session session = sp_known_session(c->ue, psi);
+        if (candidates >> psi & 1 && sp_address_equal(&session.ipv4, ipv4))
+            return session.psi;
+    }
+    return 0;
+}
+
 static void judge_unknown_session(struct sp_case *c, const struct sp_message *response)
 {
     struct answer answer;
@@ -351,22 +363,31 @@ static void judge_unknown_session(struct sp_case *c, const struct sp_message *re
         !sp_sessions_to(c->ue, answer.pdn->apn))
         return;
     sp_rely_since(c, sp_all_sessions_since(c->ue));
-    if (answer.accepted)
-        sp_breach(c, "a handover of session %u to APN %s is accepted, though there is no such session", session.psi,
-                  answer.pdn->apn);
-    sp_require(c, answer.cause == CONTEXT_NOT_FOUND, "the handover of an unknown session is refused with cause %u",
-               answer.cause);
+    const uint8_t moved = answer.accepted ? session_at(c, answer.pdn, &answer.ipv4) : 0;
+    if (moved) {
+        sp_cite(c, sp_known_session(c->ue, moved).frame);
+        sp_breach(c, "a handover of session %u, which does not exist, is given the address of session %u", session.psi,
+                  moved);
+    } else if (answer.accepted) {
+        sp_warn(c, "a handover of session %u to APN %s is accepted, though there is no such session", session.psi,
+                answer.pdn->apn);
+    } else if (answer.cause != CONTEXT_NOT_FOUND) {
+        sp_under_clause(c, "TS 29.274 8.4");
+        sp_warn(c, "the handover of an unknown session is refused with cause %u", answer.cause);
+    }
+    sp_pass(c);
 }
 
 const struct sp_check sp_unknown_session_refused = {
     .id = "transfer.attach.unknown-session-refused",
     .title = "The anchor refuses the handover of a session that it does not have",
     .role = SP_SMF,
-    .level = SP_SHOULD,
-    .clause = "TS 29.274 8.4",
+    .level = SP_SHALL,
+    .clause = "TS 23.502 4.11.2.4.1",
     .since = 15,
     .expected = "cause 64, \"Context not found\", which the MME turns into ESM cause #54",
-    .details = "The cause is specified for a handover from non-3GPP access, and only as one that may be used.",
+    .details = "The anchor finds the session by its ID, so moving another one fails. A new connection, or another "
+               "cause, is a warning: cause 64 is specified for non-3GPP access, as one that may be used.",
     .exercise = "a handover request with the ID of no session",
     .needs = {SP_N1, SP_S11 | SP_S5},
     .on = {SP_ON_GTPV2(SP_GTP_CREATE_SESSION_RESPONSE)},

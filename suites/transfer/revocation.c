@@ -40,6 +40,9 @@ static void conclude(struct sp_case *c, const char *omission)
         sp_pass(c);
     else if (!sp_outlasted(c, SP_N11))
         sp_inconclusive(c, "N11 ends before the SMF has dealt with EBI %s", sp_ids_text(c, revocation->left));
+    else if (!context->ebi_request_frame)
+        sp_inconclusive(c, "the SMF's requests to the AMF, which would deal with EBI %s, are not in the capture",
+                        sp_ids_text(c, revocation->left));
     else
         sp_breach(c, "EBI %s of session %u %s", sp_ids_text(c, revocation->left), revocation->psi, omission);
 }
