@@ -331,6 +331,7 @@ static void take_offer(struct sp_pdns *pdns, const struct sp_message *message, c
         pdn->doubtful |= pdn->request.psi != pdn->request.anchor_psi;
         pdns->deleted_psis &= (uint16_t) ~(1U << pdn->request.psi);
     }
+    pdn->doubtful |= pdn->from_start && pdn->given != sp_5gs_parameters_in(sp_pco_in_force(leg->pco));
     take_address(pdn, message);
     if (leg->hop == SP_HOP_NAS) {
         sp_pdn_name(pdn, leg->apn);

@@ -19,6 +19,16 @@ static bool is_malformed(struct sp_case *c, const struct sp_nas *request)
     return request->error.fault;
 }
 
+/* The AMF's word holds for the whole PLMN, and the MME need not repeat it (TS 23.501 5.17.2.1). */
+static bool is_told_of_no_n26(const struct sp_case *c)
+{
+    enum {
+        WITHOUT_N26 = 0x40
+    };
+    return sp_kept_octet(&sp_mobility_of(c->ue, SP_EPS)->features, 1) & WITHOUT_N26 ||
+           sp_kept_octet(&sp_mobility_of(c->ue, SP_5GS)->features, 0) & WITHOUT_N26;
+}
+
 static void judge_ue_status(struct sp_case *c, const struct sp_message *message)
 {
     if (!is_first_arrival(c, message))
@@ -58,6 +68,8 @@ static void judge_mapped_guti(struct sp_case *c, const struct sp_message *messag
     const bool unconfirmed = !eps->current.acknowledged_frame;
     if (identity.type == SP_GUTI && sp_guti_equal(identity.guti, eps->current.guti))
         sp_pass(c);
+    else if (sp_pdns_of(c->ue)->move.accepted_frame)
+        sp_inconclusive(c, "the UE's return to EPS, where it may have been given another GUTI, is not captured");
     else if (unconfirmed)
         sp_inconclusive(c, "the identity is not mapped from the last GUTI, which the UE is not seen to confirm");
     else if (identity.type == SP_GUTI)
@@ -93,13 +105,13 @@ static void judge_tau_container(struct sp_case *c, const struct sp_message *mess
         sp_under_clause(c, "TS 24.501 8.2.6.16");
         sp_require(c, is_tau && pdu.security_header != SP_PLAIN, "the EPS NAS message container holds %s",
                    is_tau ? "a TAU REQUEST without integrity protection" : "another message than a TAU REQUEST");
-    } else if (sp_kept_octet(features, 1) & 0x40 || is_malformed(c, message->nas)) {
+    } else if (is_told_of_no_n26(c) || is_malformed(c, message->nas)) {
         return;
     } else if (!features->length) {
         sp_inconclusive(c, "no TAU REQUEST; the MME's accept on S1 would show whether the network has N26");
     } else {
         sp_cite(c, features->frame);
-        sp_breach(c, "no TAU REQUEST, although the MME has said that it interworks over N26");
+        sp_breach(c, "no TAU REQUEST, although the MME has not said that it interworks without N26");
     }
 }
 
@@ -111,7 +123,7 @@ const struct sp_check sp_qos_tau_container = {
     .clause = "TS 24.501 5.5.1.3.2",
     .since = 15,
     .expected = "an integrity protected TRACKING AREA UPDATE REQUEST in the EPS NAS message container IE",
-    .details = "It is optional where the MME has set the IWK N26 bit, and after a handover.",
+    .details = "It is optional where the MME or the AMF has set the IWK N26 bit, and after a handover.",
     .exercise = "an idle move from EPS to 5GS in a network with N26",
     .needs = {SP_N1, SP_EPS_NAS},
     .on = {ON_REQUEST},
@@ -139,8 +151,10 @@ static void judge_bearer_status(struct sp_case *c, const struct sp_message *mess
         sp_pass(c);
         return;
     }
-    if (!sp_nas_bitmap(message->nas, SP_IE_PDU_SESSION_STATUS, &sessions))
+    /* Without N26 the UE chooses the connections that it takes along (TS 24.501 6.1.4.2). */
+    if (is_told_of_no_n26(c) || !sp_nas_bitmap(message->nas, SP_IE_PDU_SESSION_STATUS, &sessions))
         return;
+
     bool any = false;
     for (const GSList *link = sp_pdns_of(c->ue)->connections; link; link = link->next) {
         const struct sp_pdn *pdn = link->data;
@@ -174,7 +188,7 @@ const struct sp_check sp_qos_ue_bearer_status = {
     .since = 15,
     .expected = "each connection with 5GS parameters as an active PDU session, or else an EPS bearer context status IE",
     .details = "The IE is owed only for a bearer that the UE dropped without signalling. The PDU session status, which "
-               "is optional, is the only sign of that.",
+               "is optional, is the only sign of that. Without N26 the UE chooses what it brings.",
     .exercise = "an idle move from EPS to 5GS with a PDU session status IE",
     .needs = {SP_N1, SP_S11 | SP_S5},
     .on = {ON_REQUEST},
@@ -192,7 +206,8 @@ static void judge_leftovers(struct sp_case *c, const struct sp_message *message)
     if (!sp_nas_bitmap(message->nas, SP_IE_EPS_BEARER_CONTEXT_STATUS, &bearers) && !has_sessions)
         return;
 
-    for (const GSList *link = pdns->connections; link; link = link->next) {
+    /* Without N26 no connection gets QoS parameters, and the UE may try to move any (TS 24.501 6.1.4.2). */
+    for (const GSList *link = is_told_of_no_n26(c) ? NULL : pdns->connections; link; link = link->next) {
         const struct sp_pdn *pdn = link->data;
         if (pdn->from_start && !pdn->given && !pdn->doubtful && pdn->request.psi && sessions >> pdn->request.psi & 1) {
             sp_cite(c, pdn->frame);

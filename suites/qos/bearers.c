@@ -2,6 +2,7 @@
 #include <inttypes.h>
 
 #include "codecs/pco.h"
+#include "runner/state/qos_model.h"
 #include "suites/qos/agreement.h"
 
 static bool maps_qos(const struct sp_leg *leg)
@@ -37,10 +38,29 @@ static bool owes_mapping(struct sp_case *c, const struct sp_message *message, co
     return ruling->kind != SP_UNSURE;
 }
 
+/* A UE takes a bare QFI for a 5QI. One that so stands for a GBR flow is an error that the checks of the rules report.
+ */
+static bool loses_guarantee(const struct sp_leg *leg)
+{
+    if (!leg->qos.present || !sp_is_gbr_class(leg->qos.class) || leg->cut_short ||
+        sp_5gs_parameters_in(sp_pco_in_force(leg->pco)) & SP_GIVES_FLOWS ||
+        !sp_pco_validate(sp_pco_in_force(leg->pco), SP_DOWNLINK, &(struct sp_error){0}))
+        return false;
+    struct sp_pdn_bearer *bearer = sp_bearer_after(leg);
+    bool lost = bearer->rules && !bearer->unsound;
+    for (const GSList *link = bearer->rules; link; link = link->next)
+        lost &= !sp_is_gbr_class(((const struct sp_mapped_rule *)link->data)->qfi);
+    sp_pdn_bearer_free(bearer);
+    return lost;
+}
+
 static void rule_dedicated(struct sp_case *c, const struct sp_message *message, const struct sp_leg *leg,
                            struct sp_ruling *ruling)
 {
-    if (maps_qos(leg))
+    if (maps_qos(leg) && loses_guarantee(leg))
+        sp_rule(ruling, SP_BROKEN, "a GBR bearer, with QCI %u, has QoS rules but no flow description to give its rates",
+                leg->qos.class);
+    else if (maps_qos(leg))
         sp_rule_kept(ruling);
     else if (owes_mapping(c, message, leg, ruling))
         sp_rule(ruling, SP_BROKEN, "a bearer with QCI %u and %s, on a connection that interworks", leg->qos.class,
@@ -60,7 +80,7 @@ const struct sp_check sp_qos_dedicated_mapped = {
     .level = SP_SHALL,
     .clause = "TS 23.502 4.11.1.5.4.3",
     .since = 15,
-    .expected = "QoS rules or flow descriptions in the bearer's PCO or ePCO",
+    .expected = "QoS rules or flow descriptions in the bearer's PCO or ePCO; a description if the bearer is GBR",
     .details = "It applies if the default bearer came with QoS rules. Options in the body of the message count as the "
                "bearer's.",
     .exercise = "a dedicated bearer on a PDN connection that can move to 5GS over N26",
@@ -181,10 +201,11 @@ const struct sp_check sp_qos_values_agree = {
     .title = "A bearer's one QoS flow has the bearer's class and bit rates",
     .role = SP_SMF,
     .level = SP_SHALL,
-    .clause = "TS 23.502 4.11.1.1",
+    .clause = "TS 23.502 4.11.0a.2",
     .since = 15,
     .expected = "a 5QI equal to the QCI, a GFBR equal to the GBR and an MFBR equal to the MBR",
-    .details = "Annex C of TS 23.502 gives the mapping. It leaves several flows on one bearer, and a 5QI that is not "
+    .details = "The clause has the anchor map QoS as Annex C defines, which gives that informative annex its force. "
+               "It leaves several flows on one bearer, and a 5QI that is not "
                "standardized, to the operator. Rounding to either side's units is allowed for.",
     .exercise = "a bearer's activation or modification with a QoS flow description",
     .needs = {SP_ANY_HOP},

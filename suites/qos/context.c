@@ -51,6 +51,14 @@ static void rule_on_bearers(struct sp_case *c, const struct sp_pdn *pdn, const s
     }
 }
 
+/* The anchor maps a connection whatever 5GSIWKI says (TS 29.274 7.2.1), and the MME moves it only if it set the flag.
+ */
+static bool is_declined_by_mme(const struct sp_pdn *pdn)
+{
+    return (pdn->request.frames[SP_HOP_S11] || pdn->request.frames[SP_HOP_S5]) &&
+           !sp_gtp_flag(&pdn->request.flags, SP_GTP_5GSIWKI);
+}
+
 static void rule_on_connection(struct sp_case *c, const struct sp_pdn *pdn, const struct sp_gtp_pdn *listed,
                                struct sp_ruling *ruling)
 {
@@ -58,7 +66,7 @@ static void rule_on_connection(struct sp_case *c, const struct sp_pdn *pdn, cons
     const bool is_ip = pdn->address.ipv4.length || pdn->address.ipv6.length;
     sp_rule_kept(ruling);
     sp_cite(c, pdn->frame);
-    if (!listed && sp_pdn_is_mapped(pdn) && is_ip)
+    if (!listed && sp_pdn_is_mapped(pdn) && is_ip && !is_declined_by_mme(pdn))
         sp_rule(ruling, pdn->on_gtp && !pdn->doubtful ? SP_BROKEN : SP_UNSURE,
                 "the connection with bearer %u is not in the context", pdn->ebi);
     if (!listed)
@@ -109,7 +117,7 @@ const struct sp_check sp_qos_context_complete = {
     .since = 15,
     .expected =
         "each connection that can move, with its APN, address and anchor, and each of its bearers with its QoS and TFT",
-    .details = "A connection that got no 5GS parameters may be left out.",
+    .details = "A connection that got no 5GS parameters, or for which the MME did not set 5GSIWKI, may be left out.",
     .exercise = "an idle move or a handover to 5GS, captured on S11 and N26",
     .needs = {SP_N26, SP_S11 | SP_S5},
     .on = {SP_ON_GTPV2(SP_GTP_CONTEXT_RESPONSE), SP_ON_GTPV2(SP_GTP_FORWARD_RELOCATION_REQUEST)},

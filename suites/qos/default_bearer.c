@@ -81,6 +81,8 @@ static void rule_returned(struct sp_case *c, const struct sp_message *message, c
         sp_rule(ruling, SP_RISKY, "an S-NSSAI for an emergency connection, whose slice is not told to the UE");
     if (!(given & SP_GIVES_S_NSSAI) && (!request || request->maybe_emergency))
         sp_rule(ruling, SP_UNSURE, "no S-NSSAI, which is right if this is an emergency connection");
+    else if (!(given & SP_GIVES_S_NSSAI) && !request->emergency && request->handover)
+        sp_rule(ruling, SP_RISKY, "no S-NSSAI, which the UE may have from before the handover");
     else if (!(given & SP_GIVES_S_NSSAI) && !request->emergency)
         sp_rule(ruling, SP_BROKEN, "5GS parameters without an S-NSSAI");
 }

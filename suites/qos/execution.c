@@ -29,6 +29,12 @@ static void judge_completion(struct sp_case *c, const struct sp_message *message
         sp_await(c, SP_PREPARATION_TIME, &arrived, sizeof arrived);
 }
 
+static bool releases_source(const struct sp_message *message)
+{
+    return message->event == SP_ON_S1AP(SP_S1AP_UE_CONTEXT_RELEASE_COMMAND) &&
+           g_strcmp0(message->ap->cause.name, "successful-handover") == 0;
+}
+
 static void follow_completion(struct sp_case *c, const struct sp_message *message)
 {
     bool *arrived = c->memo;
@@ -38,6 +44,8 @@ static void follow_completion(struct sp_case *c, const struct sp_message *messag
         sp_await(c, 5 * SP_SECOND, c->memo, 0);
     } else if (sp_is_n26(message, SP_GTP_FORWARD_RELOCATION_COMPLETE_NOTIFICATION, SP_AMF)) {
         sp_require(c, *arrived, "the MME is told that the handover is complete before HANDOVER NOTIFY");
+    } else if (*arrived && releases_source(message)) {
+        sp_inconclusive(c, "no notification is seen, but the MME knows of the success: the capture may lack it");
     } else if (message->event == SP_ON_GTPV2(SP_GTP_FORWARD_RELOCATION_COMPLETE_ACKNOWLEDGE) ||
                (!*arrived && leaves_target(message))) {
         sp_dismiss(c);

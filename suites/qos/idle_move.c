@@ -3,6 +3,9 @@
 #include "runner/state/sm_contexts.h"
 #include "suites/qos/move.h"
 
+/* Longer than the T3-RESPONSE that MMEs use, TS 29.274 7.6. */
+#define RETRANSMISSION_TIME (10 * SP_SECOND)
+
 struct request {
     struct sp_guti guti;
     uint64_t tau;
@@ -70,33 +73,52 @@ static bool gives_context(const struct sp_message *message)
     return sp_is_n26(message, SP_GTP_CONTEXT_RESPONSE, SP_MME) && sp_gtp_accepted(message->gtpv2->cause);
 }
 
-static void judge_context(struct sp_case *c, const struct sp_message *message)
+struct acknowledgement {
+    bool accepted;
+    bool resent; /* the Context Response, after the UE was accepted */
+};
+
+static void judge_acknowledgement(struct sp_case *c, const struct sp_message *message)
 {
-    const bool nothing_yet = false;
     if (gives_context(message))
-        sp_await(c, SP_REGISTRATION_TIME, &nothing_yet, sizeof nothing_yet);
+        sp_await(c, SP_REGISTRATION_TIME, &(struct acknowledgement){0}, sizeof(struct acknowledgement));
 }
 
 static void follow_acknowledgement(struct sp_case *c, const struct sp_message *message)
 {
-    bool *accepted = c->memo;
-    if (sp_is_n26(message, SP_GTP_CONTEXT_ACKNOWLEDGE, SP_AMF) && *accepted) {
-        sp_warn(c, "the Context Acknowledge comes after the REGISTRATION ACCEPT");
-    } else if (sp_is_n26(message, SP_GTP_CONTEXT_ACKNOWLEDGE, SP_AMF)) {
+    struct acknowledgement *seen = c->memo;
+    if (sp_is_n26(message, SP_GTP_CONTEXT_ACKNOWLEDGE, SP_AMF)) {
+        /* One with forwarding tunnels waits for the user plane (4.11.1.3.3A), and one asked for again may be a second.
+         */
+        if (seen->accepted && !seen->resent && !message->gtpv2->body.bearer_count)
+            sp_warn(c, "the Context Acknowledge comes after the REGISTRATION ACCEPT");
         sp_pass(c);
     } else if (message->event == SP_ON_NAS(SP_5GMM_REGISTRATION_ACCEPT)) {
-        *accepted = true;
+        seen->accepted = true;
         sp_cite(c, message->frame);
-        sp_await(c, SP_SECOND, c->memo, 0);
-    } else if (!*accepted && ends_registration(message)) {
+        sp_await(c, RETRANSMISSION_TIME, c->memo, 0);
+    } else if (!seen->accepted && ends_registration(message)) {
         sp_dismiss(c);
     }
 }
 
+static void note_resent_context(struct sp_case *c, const struct sp_message *message)
+{
+    struct acknowledgement *seen = c->memo;
+    if (!seen->accepted || !gives_context(message))
+        return;
+    seen->resent = true;
+    sp_cite(c, message->frame);
+}
+
+/* Nothing answers an acknowledgement, so only the MME's retransmission tells one not sent from one not captured. */
 static void acknowledgement_missing(struct sp_case *c)
 {
-    if (*(const bool *)c->memo && sp_outlasted(c, SP_N26 | SP_S11))
-        sp_breach(c, "the UE is accepted, and the MME gets no Context Acknowledge");
+    const struct acknowledgement *seen = c->memo;
+    if (seen->resent && sp_outlasted(c, SP_N26 | SP_S11))
+        sp_breach(c, "the UE is accepted, and the MME repeats its Context Response and gets no Context Acknowledge");
+    else if (seen->accepted && !seen->resent)
+        sp_inconclusive(c, "no Context Acknowledge is seen, but the MME does not ask again: the capture may lack it");
     else
         sp_inconclusive(
             c,
@@ -111,14 +133,23 @@ const struct sp_check sp_qos_context_acknowledged = {
     .clause = "TS 23.502 4.11.1.3.3",
     .since = 15,
     .expected = "a Context Acknowledge to the MME",
-    .details = "Authentication before it is optional. One that comes just after the REGISTRATION ACCEPT is a warning.",
+    .details = "Its absence is a fault only if the MME sends the Context Response again after the UE is accepted. One "
+               "that comes after the REGISTRATION ACCEPT is a warning, unless it has tunnels for data forwarding.",
     .exercise = "an idle move from EPS to 5GS, captured on N2 and N26",
     .needs = {SP_N26},
     .on = {SP_ON_GTPV2(SP_GTP_CONTEXT_RESPONSE)},
-    .judge = judge_context,
+    .judge = judge_acknowledgement,
     .follow = follow_acknowledgement,
+    .note_resent = note_resent_context,
     .expire = acknowledgement_missing,
 };
+
+static void judge_udm(struct sp_case *c, const struct sp_message *message)
+{
+    const bool udm_seen = false;
+    if (gives_context(message))
+        sp_await(c, SP_REGISTRATION_TIME, &udm_seen, sizeof udm_seen);
+}
 
 static void follow_udm(struct sp_case *c, const struct sp_message *message)
 {
@@ -145,7 +176,7 @@ const struct sp_check sp_qos_udm_registered = {
     .exercise = "an idle move from EPS to 5GS, captured on N2, N26 and N8",
     .needs = {SP_N8},
     .on = {SP_ON_GTPV2(SP_GTP_CONTEXT_RESPONSE)},
-    .judge = judge_context,
+    .judge = judge_udm,
     .follow = follow_udm,
 };
 
@@ -161,15 +192,19 @@ static void judge_status_sent(struct sp_case *c, const struct sp_message *messag
     sp_cite(c, move->frame);
     sp_cite(c, move->context_frame);
     uint16_t sessions = 0;
+    const bool says_sessions = sp_nas_bitmap(nas, SP_IE_PDU_SESSION_STATUS, &sessions);
     const struct sp_ie *features = sp_nas_ie(nas, SP_IE_5GS_NETWORK_FEATURE_SUPPORT);
     const bool without_n26 = features && features->value.length && features->value.data[0] & 0x40;
     if (sp_look_for_ie(c, message, SP_IE_EPS_BEARER_CONTEXT_STATUS))
         sp_pass(c);
+    else if (move->context_frame && says_sessions && !sessions)
+        sp_warn(c,
+                "REGISTRATION ACCEPT without it; no PDU session has moved, so the AMF may have had no status to give");
     else if (move->context_frame)
         sp_breach(c, "REGISTRATION ACCEPT without it, after the MME gave bearers %s", sp_ids_text(c, move->offered));
     else if (without_n26)
         sp_dismiss(c);
-    else if (sp_nas_bitmap(nas, SP_IE_PDU_SESSION_STATUS, &sessions) && sessions)
+    else if (sessions)
         sp_breach(c, "REGISTRATION ACCEPT without it, although PDU sessions %s have moved", sp_ids_text(c, sessions));
     else
         sp_inconclusive(
@@ -184,6 +219,9 @@ const struct sp_check sp_qos_status_sent = {
     .clause = "TS 23.502 4.11.1.3.3",
     .since = 15,
     .expected = "an EPS bearer context status IE in the REGISTRATION ACCEPT, whether or not the UE sent one",
+    .details =
+        "The status is made from the SMFs' answers (TS 24.501 8.2.7.31), so its absence is a warning if the accept "
+        "says that no session has moved.",
     .exercise = "an idle move from EPS to 5GS with a PDN connection",
     .needs = {SP_N1},
     .on = {SP_ON_NAS(SP_5GMM_REGISTRATION_ACCEPT), SP_ON_HIDDEN_NAS},

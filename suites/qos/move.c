@@ -11,9 +11,13 @@ bool sp_arrives_from_eps(const struct sp_case *c, const struct sp_message *messa
         return false;
     const struct sp_move *move = &sp_pdns_of(c->ue)->move;
     const struct sp_temporary_identity *eps = &sp_mobility_of(c->ue, SP_EPS)->current;
+    const struct sp_temporary_identity *native = &sp_mobility_of(c->ue, SP_5GS)->current;
     struct sp_identity identity;
-    const bool mapped = eps->assigned && sp_nas_identity(request, SP_IE_5GS_MOBILE_IDENTITY, &identity) &&
-                        identity.type == SP_GUTI && sp_guti_equal(identity.guti, eps->guti);
+    const bool named = sp_nas_identity(request, SP_IE_5GS_MOBILE_IDENTITY, &identity) && identity.type == SP_GUTI;
+    /* A UE that repeats its UE status after the move is over has not been back in EPS. */
+    if (move->accepted_frame && named && native->assigned && sp_guti_equal(identity.guti, native->guti))
+        return false;
+    const bool mapped = eps->assigned && named && sp_guti_equal(identity.guti, eps->guti);
     return mapped || sp_moves_from_eps(request) || (move->handover && move->arrived_frame && !move->accepted_frame);
 }
 

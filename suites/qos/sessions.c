@@ -11,6 +11,9 @@
     SP_ON_NGAP(SP_NGAP_HANDOVER_REQUEST), SP_ON_NGAP(SP_NGAP_INITIAL_CONTEXT_SETUP_REQUEST), \
         SP_ON_NGAP(SP_NGAP_PDU_SESSION_RESOURCE_SETUP_REQUEST)
 
+/* No timer bounds the command that tells the UE of a change. No working SMF takes this long. */
+#define POLICY_CHANGE_TIME (30 * SP_SECOND)
+
 typedef void session_judge(struct sp_case *c, const struct sp_ap_item *item, const struct sp_pdn *pdn, bool handover);
 
 /* The connection that a session is by its E-RAB IDs or, with none, by its PDU session ID. */
@@ -135,7 +138,31 @@ static void judge_flow(struct sp_case *c, const struct sp_ap_flow *flow, const s
     }
 }
 
-static void judge_missing(struct sp_case *c, const struct sp_pdn_bearer *bearer, uint64_t listed, bool handover)
+struct difference {
+    uint8_t psi;
+    struct sp_ruling ruling;
+};
+
+/* The PCF may change a session's policy during the move, and the UE is then told afterwards. */
+static void follow_difference(struct sp_case *c, const struct sp_message *message)
+{
+    const struct difference *difference = c->memo;
+    const struct sp_nas *nas = message->nas;
+    if (message->event == SP_ON_NGAP(SP_NGAP_HANDOVER_FAILURE) ||
+        message->event == SP_ON_GTPV2(SP_GTP_RELOCATION_CANCEL_REQUEST))
+        sp_dismiss(c);
+    if (!nas || nas->system != SP_5GS || nas->direction != SP_DOWNLINK)
+        return;
+    if (nas->hidden)
+        sp_inconclusive(c, "%s; a ciphered message may have told the UE since", difference->ruling.text);
+    else if (nas->plain.psi == difference->psi && nas->plain.type == SP_5GSM_PDU_SESSION_RELEASE_COMMAND)
+        sp_dismiss(c);
+    else if (nas->plain.psi == difference->psi && sp_nas_ie(nas, SP_IE_AUTHORIZED_QOS_FLOW_DESCRIPTIONS))
+        sp_pass(c);
+}
+
+static void judge_missing(struct sp_case *c, const struct sp_pdn_bearer *bearer, uint64_t listed, bool handover,
+                          struct sp_ruling *ruling)
 {
     const struct sp_move *move = &sp_pdns_of(c->ue)->move;
     const uint64_t missing = sp_mapped_qfis(bearer) & ~listed;
@@ -145,7 +172,8 @@ static void judge_missing(struct sp_case *c, const struct sp_pdn_bearer *bearer,
         return;
     sp_cite_mapping(c, bearer);
     if (handover && move->context_frame)
-        sp_breach(c, "QFI %d, which is mapped to bearer %u, is not set up", __builtin_ctzll(missing), bearer->ebi);
+        sp_rule(ruling, SP_BROKEN, "QFI %d, which is mapped to bearer %u, is not set up", __builtin_ctzll(missing),
+                bearer->ebi);
     else
         sp_inconclusive(c, "QFI %d is not set up; bearer %u may have been dropped on the way", __builtin_ctzll(missing),
                         bearer->ebi);
@@ -167,12 +195,22 @@ static void judge_session_flows(struct sp_case *c, const struct sp_ap_item *item
         if (item->flows[i].ebi)
             judge_flow(c, &item->flows[i], pdn, handover);
     }
+    struct difference missing = {.psi = item->id};
     for (const GSList *link = pdn->bearers; link; link = link->next)
-        judge_missing(c, link->data, listed, handover);
+        judge_missing(c, link->data, listed, handover, &missing.ruling);
+    if (missing.ruling.kind == SP_BROKEN && !sp_is_over(c)) {
+        sp_await(c, POLICY_CHANGE_TIME, &missing, sizeof missing);
+        return;
+    }
     for (size_t i = 0; i < item->flow_count; i++)
         if (!item->flows[i].ebi)
             judge_flow(c, &item->flows[i], pdn, handover);
     sp_pass(c);
+}
+
+static void flow_stays_missing(struct sp_case *c)
+{
+    sp_give_ruling(c, &((const struct difference *)c->memo)->ruling);
 }
 
 static void judge_flows(struct sp_case *c, const struct sp_message *message)
@@ -189,16 +227,13 @@ const struct sp_check sp_qos_same_flows = {
     .since = 15,
     .expected = "for each bearer that moves, its mapped QFIs with its E-RAB ID, and no flow of a deleted bearer",
     .details = "One bearer may map to several flows, and two sessions may use the same QFIs. A new flow without an "
-               "E-RAB ID is a warning.",
+               "E-RAB ID is a warning. A flow may be left out if the UE is then seen to be told of a change of policy.",
     .exercise = "a handover to 5GS, or a session's activation after an idle move",
     .needs = {SP_N2, SP_S11 | SP_S5},
     .on = {ON_SESSION_SETUP},
     .judge = judge_flows,
-};
-
-struct difference {
-    uint8_t psi;
-    struct sp_ruling ruling;
+    .follow = follow_difference,
+    .expire = flow_stays_missing,
 };
 
 static void judge_flow_qos(struct sp_case *c, const struct sp_ap_flow *flow, const struct sp_pdn_bearer *bearer,
@@ -236,27 +271,9 @@ static void judge_session_qos(struct sp_case *c, const struct sp_ap_item *item, 
             judge_flow_qos(c, &item->flows[i], bearer, &difference.ruling);
     }
     if (difference.ruling.kind == SP_BROKEN)
-        sp_await(c, 30 * SP_SECOND, &difference, sizeof difference);
+        sp_await(c, POLICY_CHANGE_TIME, &difference, sizeof difference);
     else
         sp_give_ruling(c, &difference.ruling);
-}
-
-/* The PCF may change a session's policy during the move, and the UE is then told afterwards. */
-static void follow_difference(struct sp_case *c, const struct sp_message *message)
-{
-    const struct difference *difference = c->memo;
-    const struct sp_nas *nas = message->nas;
-    if (message->event == SP_ON_NGAP(SP_NGAP_HANDOVER_FAILURE) ||
-        message->event == SP_ON_GTPV2(SP_GTP_RELOCATION_CANCEL_REQUEST))
-        sp_dismiss(c);
-    if (!nas || nas->system != SP_5GS || nas->direction != SP_DOWNLINK)
-        return;
-    if (nas->hidden)
-        sp_inconclusive(c, "%s; a ciphered message may have told the UE since", difference->ruling.text);
-    else if (nas->plain.psi == difference->psi && nas->plain.type == SP_5GSM_PDU_SESSION_RELEASE_COMMAND)
-        sp_dismiss(c);
-    else if (nas->plain.psi == difference->psi && sp_nas_ie(nas, SP_IE_AUTHORIZED_QOS_FLOW_DESCRIPTIONS))
-        sp_pass(c);
 }
 
 static void difference_stays(struct sp_case *c)
