@@ -10,7 +10,7 @@ struct exchange {
     uint8_t tries;
     bool cut;     /* that connection has ended since */
     bool ignored; /* a try went unanswered for a whole timer on a live connection */
-    bool heard;   /* the UE has shown since the first try that it is in reach */
+    bool heard;   /* the receiver has shown since the first try that it is in reach */
     bool on_n11;
 };
 
@@ -113,11 +113,20 @@ static void breach_for_silence(struct sp_case *c, const struct exchange *exchang
         sp_breach(c, "no answer to the %s, sent %u times on a live connection", name, exchange->tries);
 }
 
-static bool shows_ue(const struct sp_message *message)
+static bool shows_receiver(const struct sp_sm_procedure *procedure, const struct sp_message *message)
 {
     if (message->nas)
-        return message->nas->direction == SP_UPLINK;
-    return message->ap && message->ap->direction == SP_UPLINK && sp_ap_ids(message->ap, SP_SUCCEEDED);
+        return message->nas->direction != procedure->direction;
+    return message->ap && message->ap->direction != procedure->direction &&
+           (procedure->direction == SP_UPLINK || sp_ap_ids(message->ap, SP_SUCCEEDED));
+}
+
+/* The UE answers a command for this session that the capture lacks, with which its request may have collided. */
+static bool betrays_collision(const struct sp_case *c, const struct exchange *exchange, const struct sp_nas *nas)
+{
+    return exchange->system == SP_5GS && exchange->opening.procedure->direction == SP_UPLINK && nas->system == SP_5GS &&
+           nas->direction == SP_UPLINK && sp_answers_some_procedure(nas->plain.type) &&
+           nas->plain.psi == exchange->opening.id && !sp_transaction_answered(c->ue, nas);
 }
 
 static void follow_answer(struct sp_case *c, const struct sp_message *message)
@@ -130,7 +139,7 @@ static void follow_answer(struct sp_case *c, const struct sp_message *message)
         !exchange->cut && message->time - exchange->opening.time >= procedure->timer * SP_SECOND * 9 / 10;
     exchange->cut |= sp_cuts_connection(exchange->connection, message);
 
-    exchange->heard |= !exchange->cut && shows_ue(message);
+    exchange->heard |= !exchange->cut && shows_receiver(procedure, message);
 
     if (!nas) {
         if (procedure->direction == SP_UPLINK)
@@ -147,6 +156,8 @@ static void follow_answer(struct sp_case *c, const struct sp_message *message)
         note_try(c, exchange, message);
     } else if (nas->system == exchange->system && is_answer(exchange, nas)) {
         sp_pass(c);
+    } else if (betrays_collision(c, exchange, nas)) {
+        sp_inconclusive(c, "the %s answers a command that the capture does not show", sp_nas_name(nas));
     } else if (message->frame != c->frame && gives_way(c, exchange, nas)) {
         if (exchange->ignored && exchange->tries >= procedure->tries && nas->direction == procedure->direction)
             breach_for_silence(c, exchange);
@@ -170,6 +181,9 @@ static void expire_answer(struct sp_case *c)
         sp_inconclusive(c, "the connection ends with no sign that the UE was still in reach");
     else if (!exchange->connection && (to_ue || !exchange->on_n11))
         sp_inconclusive(c, "no answer, but the capture does not show that the message arrived; N2 or S1 would");
+    else if (exchange->tries == 1 && !exchange->heard)
+        sp_inconclusive(
+            c, "no answer, but no retransmission either, so the sender may have had one that the capture lacks");
     else
         breach_for_silence(c, exchange);
 }

@@ -50,11 +50,21 @@ bool sp_hidden_in_item(struct sp_case *c, const struct sp_message *message, unsi
     return nas->hidden;
 }
 
+/* The command goes to the UE only if some part of the modification succeeds (TS 38.413 8.2.3.2). */
+static bool lists_only_failed_flows(const struct sp_ap_item *item)
+{
+    for (size_t i = 0; item && i < item->flow_count; i++)
+        if (item->flows[i].listing != SP_FAILED)
+            return false;
+    return item && item->flow_count;
+}
+
 bool sp_ran_refuses(const struct sp_message *message, enum sp_system system, uint8_t id)
 {
     if (!message->ap || message->ap->system != system)
         return false;
     return sp_ap_item(message->ap, SP_FAILED, id) ||
+           lists_only_failed_flows(sp_ap_item(message->ap, SP_SUCCEEDED, id)) ||
            message->event == SP_ON_NGAP(SP_NGAP_INITIAL_CONTEXT_SETUP_FAILURE) ||
            message->event == SP_ON_S1AP(SP_S1AP_INITIAL_CONTEXT_SETUP_FAILURE);
 }

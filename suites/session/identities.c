@@ -19,6 +19,11 @@ static void judge_psi(struct sp_case *c, const struct sp_message *message)
             sp_transaction_answered(c->ue, nas) || sp_session_of(c->ue, (unsigned)outer)->state == SP_CONTEXT_INACTIVE;
         if (nas->direction == SP_DOWNLINK && inner_fits)
             sp_blame(c, SP_AMF);
+        else if (nas->direction == SP_DOWNLINK && sp_session_of(c->ue, (unsigned)outer)->state == SP_CONTEXT_UNKNOWN)
+            sp_inconclusive(c,
+                            "%s for session %u in a transport for session %d; the sessions' establishment would show "
+                            "whether the AMF or the SMF is wrong",
+                            sp_nas_name(nas), psi, outer);
         sp_breach(c, "%s for session %u in a %s for session %d", sp_nas_name(nas), psi, sp_nas_name(nas->parent),
                   outer);
     }

@@ -92,6 +92,11 @@ static void judge_identity(struct sp_case *c, const struct pairing *pairing)
         (nas->plain.type == SP_5GSM_PDU_SESSION_ESTABLISHMENT_ACCEPT && !sp_transaction_answered(c->ue, nas) &&
          sp_open_transaction(c->ue, SP_5GSM_PDU_SESSION_ESTABLISHMENT_REQUEST, id)))
         return;
+    if (nas->plain.type == SP_5GSM_PDU_SESSION_ESTABLISHMENT_ACCEPT && !sp_transaction_answered(c->ue, nas))
+        sp_inconclusive(
+            c,
+            "session %u carries the accept for session %u; the request would show whether the AMF or the SMF is wrong",
+            id, sp_context_id(nas));
     sp_breach(c, "%s %u carries the %s for %s %u", in_eps ? "E-RAB" : "session", id, sp_nas_name(nas),
               in_eps ? "bearer" : "session", sp_context_id(nas));
 }

@@ -241,6 +241,9 @@ static void judge_first_system(struct sp_case *c, const struct sp_message *reque
     if (been_on_5gs || sp_usage_in(nas) != SP_VOICE_CENTRIC || request->access != SP_ACCESS_3GPP ||
         sp_registration_kind_of(nas) != SP_INITIAL_REGISTRATION)
         return;
+    /* A UE that has just been switched on opens the connection with this request. */
+    if (request->connection && request->connection->opening != SP_OPENED_BY_UE)
+        return;
     if (nas->system == SP_EPS && !(sp_guarantees(c->profile, SP_NR_COVERAGE) && sp_captured(c, SP_N2 | SP_UU)))
         sp_inconclusive(c,
                         "it attaches on LTE; that is a fault only under the guarantee nr-coverage, with N2 captured");
