@@ -29,6 +29,14 @@ static bool is_told_of_no_n26(const struct sp_case *c)
            sp_kept_octet(&sp_mobility_of(c->ue, SP_5GS)->features, 0) & WITHOUT_N26;
 }
 
+static bool lacks_n26(const struct sp_case *c)
+{
+    for (const GSList *link = sp_pdns_of(c->ue)->connections; link; link = link->next)
+        if (sp_gtp_flag(&((const struct sp_pdn *)link->data)->request.flags, SP_GTP_5GSNN26))
+            return true;
+    return is_told_of_no_n26(c);
+}
+
 static void judge_ue_status(struct sp_case *c, const struct sp_message *message)
 {
     if (!is_first_arrival(c, message))
@@ -152,7 +160,7 @@ static void judge_bearer_status(struct sp_case *c, const struct sp_message *mess
         return;
     }
     /* Without N26 the UE chooses the connections that it takes along (TS 24.501 6.1.4.2). */
-    if (is_told_of_no_n26(c) || !sp_nas_bitmap(message->nas, SP_IE_PDU_SESSION_STATUS, &sessions))
+    if (lacks_n26(c) || !sp_nas_bitmap(message->nas, SP_IE_PDU_SESSION_STATUS, &sessions))
         return;
 
     bool any = false;
@@ -207,7 +215,7 @@ static void judge_leftovers(struct sp_case *c, const struct sp_message *message)
         return;
 
     /* Without N26 no connection gets QoS parameters, and the UE may try to move any (TS 24.501 6.1.4.2). */
-    for (const GSList *link = is_told_of_no_n26(c) ? NULL : pdns->connections; link; link = link->next) {
+    for (const GSList *link = lacks_n26(c) ? NULL : pdns->connections; link; link = link->next) {
         const struct sp_pdn *pdn = link->data;
         if (pdn->from_start && !pdn->given && !pdn->doubtful && pdn->request.psi && sessions >> pdn->request.psi & 1) {
             sp_cite(c, pdn->frame);

@@ -204,6 +204,9 @@ static void judge_status_sent(struct sp_case *c, const struct sp_message *messag
         sp_breach(c, "REGISTRATION ACCEPT without it, after the MME gave bearers %s", sp_ids_text(c, move->offered));
     else if (without_n26)
         sp_dismiss(c);
+    else if (!sp_arrives_idle(message))
+        sp_inconclusive(c,
+                        "no EPS bearer context status; the connection's start would show whether this is a handover");
     else if (sessions)
         sp_breach(c, "REGISTRATION ACCEPT without it, although PDU sessions %s have moved", sp_ids_text(c, sessions));
     else

@@ -277,9 +277,13 @@ static void judge_refusal(struct sp_case *c, const struct answer *answer, const 
 static void compare_address(struct sp_case *c, const struct sp_known_session *session, const struct sp_address *given,
                             bool by_anchor)
 {
+    static const uint8_t deferred[4]; /* TS 23.401 5.3.2.1 */
     char texts[2][SP_ADDRESS_TEXT_SIZE];
     if (!session->ipv4.length)
         sp_inconclusive(c, "5GS NAS gave session %u no IPv4 address to compare", session->psi);
+    else if (given->length && memcmp(given->octets, deferred, sizeof deferred) == 0)
+        sp_inconclusive(c, "the address is left to DHCPv4, which would show whether session %u keeps its own",
+                        session->psi);
     else if (!by_anchor && !sp_address_equal(given, &session->ipv4))
         sp_inconclusive(c, "session %u has lost its address; S11 would show whether the MME or the anchor is at fault",
                         session->psi);
