@@ -4,7 +4,7 @@ BUILD ?= build
 CFLAGS ?= -O2 -g
 
 PACKAGES := build-essential pkg-config libpcap-dev libwireshark-dev libwiretap-dev libglib2.0-dev libxml2-dev \
-	libjansson-dev libyaml-dev libgcrypt20-dev libcmocka-dev tshark
+	libjansson-dev libyaml-dev libgcrypt20-dev libusrsctp-dev libcmocka-dev tshark
 # Debian has this one for amd64 only.
 OPTIONAL_PACKAGES := libipsec-mb-dev
 LIBRARIES := wireshark libpcap glib-2.0 libxml-2.0 jansson yaml-0.1 libgcrypt
@@ -12,7 +12,7 @@ LIBRARIES := wireshark libpcap glib-2.0 libxml-2.0 jansson yaml-0.1 libgcrypt
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla
 # Expanded only when a recipe runs, so that `make setup test` sees what `setup` has just installed.
 LIBRARY_CFLAGS = $(eval LIBRARY_CFLAGS := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LIBRARIES))))$(LIBRARY_CFLAGS)
-LIBRARY_LIBS = $(eval LIBRARY_LIBS := $(shell pkg-config --libs $(LIBRARIES)) -lwiretap -lwsutil -lm $(if $(IPSEC_MB),-lIPSec_MB))$(LIBRARY_LIBS)
+LIBRARY_LIBS = $(eval LIBRARY_LIBS := $(shell pkg-config --libs $(LIBRARIES)) -lwiretap -lwsutil -lusrsctp -lm $(if $(IPSEC_MB),-lIPSec_MB))$(LIBRARY_LIBS)
 # libipsec-mb gives SNOW 3G and ZUC. `make IPSEC_MB=` builds without it.
 IPSEC_MB = $(eval IPSEC_MB := $(shell $(CC) $(CPPFLAGS) -E -include intel-ipsec-mb.h -xc /dev/null >/dev/null 2>&1 && echo yes))$(IPSEC_MB)
 PROJECT_FLAGS = -std=c11 -D_GNU_SOURCE -I. $(LIBRARY_CFLAGS) $(IPSEC_MB_FLAG)

@@ -47,7 +47,7 @@ static GByteArray *body_of(const void *fields, size_t length)
     return g_byte_array_append(g_byte_array_new(), fields, (guint)length);
 }
 
-struct sp_excerpt sp_excerpt_begin(FILE *stream, const char *check, uint32_t frame)
+struct sp_excerpt sp_pcapng_begin(FILE *stream, const char *comment)
 {
     const struct {
         uint32_t magic;
@@ -55,9 +55,14 @@ struct sp_excerpt sp_excerpt_begin(FILE *stream, const char *check, uint32_t fra
         uint16_t minor;
         int64_t length;
     } fields = {BYTE_ORDER_MAGIC, 1, 0, -1};
-    g_autofree char *comment = g_strdup_printf("%s%s at frame %" PRIu32 ".", marker, check, frame);
     put_block(stream, SECTION_HEADER, body_of(&fields, sizeof fields), OPT_COMMENT, comment, strlen(comment));
     return (struct sp_excerpt){stream, g_array_new(FALSE, FALSE, sizeof(enum sp_link_type))};
+}
+
+struct sp_excerpt sp_excerpt_begin(FILE *stream, const char *check, uint32_t frame)
+{
+    g_autofree char *comment = g_strdup_printf("%s%s at frame %" PRIu32 ".", marker, check, frame);
+    return sp_pcapng_begin(stream, comment);
 }
 
 static uint32_t interface_for(struct sp_excerpt *excerpt, enum sp_link_type link_type)

@@ -26,6 +26,8 @@ struct sp_excerpt {
 
 /* Errors are left in the stream. */
 struct sp_excerpt sp_excerpt_begin(FILE *stream, const char *check, uint32_t frame);
+/* A pcapng that is whole, and so names no finding. */
+struct sp_excerpt sp_pcapng_begin(FILE *stream, const char *comment);
 void sp_excerpt_add(struct sp_excerpt *excerpt, const struct sp_frame *frame, const char *comment);
 void sp_excerpt_end(struct sp_excerpt *excerpt);
 

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "runner/cli/choice.h"
 #include "runner/cli/cli.h"
 #include "runner/cli/inputs.h"
 #include "runner/cli/live.h"
@@ -30,43 +31,6 @@ struct options {
     char *keys_path;
     struct sp_keyring *keys;
 };
-
-static bool matches_any(char *const *globs, const struct sp_check *check)
-{
-    for (; globs && *globs; globs++)
-        if (sp_check_matches(check, *globs))
-            return true;
-    return false;
-}
-
-/* A mistyped pattern must not make for a green run. */
-static bool each_matches_a_check(char *const *globs, const GPtrArray *checks, const char *option)
-{
-    for (; globs && *globs; globs++) {
-        guint i = 0;
-        while (i < checks->len && !sp_check_matches(checks->pdata[i], *globs))
-            i++;
-        if (i == checks->len) {
-            sp_complain("%s \"%s\" matches no check; the nearest is %s", option, *globs, sp_nearest_check_id(*globs));
-            return false;
-        }
-    }
-    return true;
-}
-
-static bool select_checks(GPtrArray *checks, const struct options *options)
-{
-    if (!each_matches_a_check(options->only, checks, "--only") ||
-        !each_matches_a_check(options->skip, checks, "--skip"))
-        return false;
-    for (guint i = checks->len; i-- > 0;) {
-        const struct sp_check *check = checks->pdata[i];
-        if ((options->only && !matches_any(options->only, check)) || matches_any(options->skip, check) ||
-            !sp_applies(check, options->profile))
-            g_ptr_array_remove_index(checks, i);
-    }
-    return true;
-}
 
 static bool make_evidence_folder(const char *folder)
 {
@@ -145,7 +109,7 @@ static int check(char **operands, int count, struct options *options)
     if (error)
         return sp_complain("%s", error);
     g_autoptr(GPtrArray) checks = sp_catalogue();
-    if (!select_checks(checks, options))
+    if (!sp_select_checks(checks, options->only, options->skip, options->profile))
         return SP_EXIT_USAGE;
 
     struct sp_run *run = sp_run_new();

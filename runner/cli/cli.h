@@ -35,6 +35,7 @@ int sp_explain_command(int argc, char **argv);
 int sp_decode_command(int argc, char **argv);
 int sp_encode_command(int argc, char **argv);
 int sp_build_command(int argc, char **argv);
+int sp_replay_command(int argc, char **argv);
 int sp_report_command(int argc, char **argv);
 
 #endif

@@ -11,6 +11,7 @@ static const struct command {
     const char *summary;
 } commands[] = {
     {"check", sp_check_command, "judge captures"},
+    {"replay", sp_replay_command, "play a campaign, a flow or a capture against a live device, and judge it"},
     {"trace", sp_trace_command, "print the messages of a capture as understood"},
     {"report", sp_report_command, "merge the JSON of several runs or shards into one report"},
     {"list", sp_list_command, "list the checks"},

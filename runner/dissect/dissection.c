@@ -126,6 +126,7 @@ struct sp_message sp_message_of(const struct sp_packet *packet, enum sp_protocol
         .link = packet->link,
         .duplicate = packet->duplicate,
         .damaged = packet->missing > 0,
+        .payload = packet->payload,
     };
 }
 

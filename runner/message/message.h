@@ -110,6 +110,7 @@ struct sp_message {
     bool resent;    /* a duplicate GTP or Diameter reply that its sender has sent anew, and not a second copy */
     bool damaged;   /* cut by the snap length, or not dissected to its end: listed, never judged, and counted as lost */
 
+    struct sp_octets payload; /* of the packet that ends it: for NGAP and S1AP, the whole PDU */
     const struct sp_carried_nas *carried;
     size_t carried_count;
     const struct sp_ap *ap; /* NGAP and S1AP */
