@@ -180,6 +180,8 @@ static void judge_relocation_response(struct sp_case *c, const struct sp_gtpv2 *
         sp_dismiss(c);
     else if (!preparation->asked_frame)
         sp_inconclusive(c, "no HANDOVER REQUEST is seen; a capture of the target's N2 would show it");
+    else if (!preparation->answered_frame && response->container.length)
+        sp_inconclusive(c, "the gNB's answer is not seen, but the response has its container: the capture may lack it");
     else if (preparation->refused || !preparation->answered_frame)
         sp_breach(c, "the relocation is accepted %s",
                   preparation->refused ? "after HANDOVER FAILURE" : "before the gNB has answered");
