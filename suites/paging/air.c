@@ -28,10 +28,14 @@ static void judge_marker(struct sp_case *c, const struct sp_message *record)
     if (air->system != SP_5GS || !air->has_s_tmsi)
         return;
     const struct sp_page *page = pages_behind(c, record);
-    if (page)
-        sp_require(c, page->origin_frames[air->non_3gpp ? SP_ACCESS_NON_3GPP : SP_ACCESS_3GPP], "%s",
-                   air->non_3gpp ? "a record with accessType non3GPP, for a page without Paging Origin"
-                                 : "a record without accessType, for a page with Paging Origin");
+    if (page && page->origin_frames[air->non_3gpp ? SP_ACCESS_NON_3GPP : SP_ACCESS_3GPP])
+        sp_pass(c);
+    else if (page && c->ue->first_frame >= page->first_frame && record->time < SP_PAGING_TIME)
+        sp_inconclusive(c, "the record may stand for a page from just before the capture starts");
+    else if (page)
+        sp_breach(c, "%s",
+                  air->non_3gpp ? "a record with accessType non3GPP, for a page without Paging Origin"
+                                : "a record without accessType, for a page with Paging Origin");
     else if (air->non_3gpp)
         sp_inconclusive(c, "the capture does not show the AMF's page; N2 would");
 }

@@ -38,7 +38,8 @@ static const struct {
     {CONNECTED "amf > ue configuration-update-command 5g-guti=new\nue > amf service-request", "f4 0041 c0000002"},
     {"ue > amf registration-request 5gmm-capability=s1-mode",
      "19 7e0041 71 000d 01 00f110 f0ff 00 00 0000000010 2e04 f070f070"},
-    {"ue > amf registration-request 5gmm-capability=s1-mode\namf > ue security-mode-command\n"
+    {"ue > amf registration-request 5gmm-capability=s1-mode -s1-ue-network-capability\n"
+     "amf > ue security-mode-command\n"
      "ue > amf security-mode-complete",
      "00 7e005e 71 001c 7e0041 71 000d 01 00f110 f0ff 00 00 0000000010 100101 2e04"},
     {ATTACHED "ue > mme service-request initial mac=0x1234", "04 c7 02 1234"},
