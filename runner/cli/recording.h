@@ -6,7 +6,8 @@
 
 /* NULL, with errno set, if the file cannot be written. */
 struct sp_recording *sp_recording_open(const char *path);
-void sp_record(void *recording, const struct sp_link *link, bool sent, const struct sp_parcel *parcel);
+/* `context` is the recording. */
+void sp_record(void *context, const struct sp_link *link, bool sent, const struct sp_parcel *parcel);
 /* False, with errno set, if something was not written. */
 bool sp_recording_close(struct sp_recording *recording);
 

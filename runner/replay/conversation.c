@@ -90,12 +90,13 @@ static void take_parcel(struct sp_stage *stage, struct sp_link *heard_on, struct
 static void listen_briefly(struct sp_stage *stage)
 {
     const guint count = stage->links->len;
-    g_autofree struct pollfd *descriptors = g_new(struct pollfd, count);
+    struct pollfd *descriptors = g_new(struct pollfd, count);
     for (guint i = 0; i < count; i++) {
         const struct sp_link *link = stage->links->pdata[i];
         descriptors[i] = (struct pollfd){.fd = link->error ? -1 : link->descriptor, .events = POLLIN};
     }
     poll(descriptors, count, TICK_MILLISECONDS);
+    g_free(descriptors);
 
     uint8_t buffer[SP_LONGEST_MESSAGE];
     for (guint i = 0; i < count; i++) {
@@ -223,8 +224,8 @@ struct sp_stage *sp_conversation_open(const struct sp_replay *replay, char **err
 {
     struct sp_stage *stage = g_new(struct sp_stage, 1);
     *stage = (struct sp_stage){.replay = replay, .links = g_ptr_array_new_with_free_func(g_free)};
-    for (uint8_t ebi = 0; ebi < SP_EBI_COUNT; ebi++)
-        stage->ebis[ebi] = ebi;
+    for (int ebi = 0; ebi < SP_EBI_COUNT; ebi++)
+        stage->ebis[ebi] = (uint8_t)ebi;
     for (size_t i = 0; i < SP_DIALECT_COUNT; i++)
         stage->dialects[i] = dialects[i]->create(stage);
     sp_stage_assign_links(stage);

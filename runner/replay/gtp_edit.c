@@ -232,7 +232,7 @@ struct sp_endpoint sp_gtp_destination(GHashTable *assignments, const struct sp_l
     struct sp_address given = {.length = link->remote.address.length};
     const bool follows_ipv4 = fteid.length && given.length == 16 && fteid.data[0] & 0x80;
     const struct sp_octets octets = sp_after(fteid, follows_ipv4 ? FTEID_HEAD + 4 : FTEID_HEAD);
-    if (octets.length >= given.length) {
+    if (octets.data && octets.length >= given.length) {
         memcpy(given.octets, octets.data, given.length);
         if (sp_party_at(link->device, &given))
             destination.address = given;

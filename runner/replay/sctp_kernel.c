@@ -51,6 +51,7 @@ static void take_notification(struct sp_link *link, struct sp_octets octets, str
     }
 }
 
+/* NOLINTNEXTLINE(readability-non-const-parameter): recvmsg writes to it through the iovec */
 static bool receive(struct sp_link *link, uint8_t buffer[SP_LONGEST_MESSAGE], struct sp_parcel *parcel)
 {
     struct sp_socket_address source = {0};
