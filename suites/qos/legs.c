@@ -1,5 +1,7 @@
 #include "suites/qos/legs.h"
 
+#include "runner/state/ciphering.h"
+#include "runner/state/history.h"
 #include "runner/state/mobility.h"
 
 /* Long enough for the authentication of an attach, and for one page. */
@@ -152,4 +154,11 @@ bool sp_bearer_is_hidden(struct sp_case *c, const struct sp_message *message, en
                         sp_why_ciphered(c));
     }
     return true;
+}
+
+bool sp_speaks_for_ue(const struct sp_case *c, const struct sp_leg *leg)
+{
+    const uint32_t asked = leg->pdn ? leg->pdn->request.frames[SP_HOP_NAS] : 0;
+    return leg->hop == SP_HOP_NAS ||
+           (sp_ciphering_of(c->ue, SP_EPS)->garbled && sp_track_lost_at(c->ue, SP_EPS) > asked);
 }

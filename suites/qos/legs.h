@@ -79,4 +79,7 @@ bool sp_has_n1_mode(const struct sp_case *c, const struct sp_message *message, u
  */
 bool sp_bearer_is_hidden(struct sp_case *c, const struct sp_message *message, enum sp_leg_kind kind);
 
+/* GTP stands in for NAS that is ciphered. Where that NAS is not seen at all, a relay may have changed it. */
+bool sp_speaks_for_ue(const struct sp_case *c, const struct sp_leg *leg);
+
 #endif

@@ -24,14 +24,6 @@ static bool keeps_earlier_pco(const struct sp_leg *leg)
     return leg->hop == SP_HOP_NAS && leg->pdn && !sp_pco_in_force(leg->pco).data;
 }
 
-/* GTP stands in for NAS that is ciphered or not captured, but not for NAS that was missed or may be another record's.
- */
-static bool speaks_for_ue(const struct sp_case *c, const struct sp_leg *leg)
-{
-    const uint32_t asked = leg->pdn ? leg->pdn->request.frames[SP_HOP_NAS] : 0;
-    return leg->hop == SP_HOP_NAS || !sp_captured(c, SP_S1) || sp_track_lost_at(c->ue, SP_EPS) > asked;
-}
-
 static void rule_psi_sent(struct sp_case *c, const struct sp_message *message, const struct sp_leg *leg,
                           struct sp_ruling *ruling)
 {
@@ -51,7 +43,7 @@ static void rule_psi_sent(struct sp_case *c, const struct sp_message *message, c
             sp_rule(ruling, SP_UNSURE, "no PDU session ID; the UE's attach would show whether it supports N1 mode");
     } else if (leg->cut_short || (pco.data && !sp_pco_validate(pco, SP_UPLINK, &(struct sp_error){0}))) {
         sp_rule(ruling, SP_UNSURE, "the request is malformed, so the PDU session ID may be in what cannot be read");
-    } else if (!speaks_for_ue(c, leg) || (!message->nas && !flagged && !leg->pdn)) {
+    } else if (!sp_speaks_for_ue(c, leg) || (!message->nas && !flagged && !leg->pdn)) {
         sp_rule(ruling, SP_UNSURE, "%s has no PDU session ID, but the UE's own request is not seen",
                 sp_hop_name(leg->hop));
     } else {
@@ -74,8 +66,9 @@ const struct sp_check sp_qos_psi_sent = {
     .clause = "TS 24.301 6.5.1.2",
     .since = 15,
     .expected = "container 001AH, PDU session ID, in the PCO or ePCO of an initial or emergency request",
-    .details = "Options in an ESM INFORMATION RESPONSE replace those of the request. Where S1 is ciphered or not "
-               "captured, the copy on S11 or S5 is judged, with 5GSIWKI as the sign of N1 mode.",
+    .details = "Options in an ESM INFORMATION RESPONSE replace those of the request. Where S1 is ciphered, the copy on "
+               "S11 or S5 is judged, with 5GSIWKI as the sign of N1 mode. Without S1 its absence is inconclusive, "
+               "since the MME may have dropped it.",
     .exercise = "an attach or a PDN connectivity request by a UE that supports N1 mode",
     .unless = SP_PSI_FROM_ANCHOR,
     .needs = {SP_ANY_HOP},

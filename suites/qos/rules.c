@@ -252,6 +252,8 @@ static void judge_answer(struct sp_case *c, const struct sp_leg *answer)
         sp_pco_find(sp_pco_in_force(answer->pco), SP_UPLINK, SP_PCO_5GSM_CAUSE, &cause) && cause.contents.length;
     if (answer->refusal)
         sp_dismiss(c);
+    else if (!reported && offer->must_report && !sp_speaks_for_ue(c, answer))
+        sp_inconclusive(c, "%s has no 5GSM cause, but the UE's own answer is not seen", sp_hop_name(answer->hop));
     else if (!reported)
         sp_require(c, !offer->must_report, "accepted with no 5GSM cause, although %s", offer->error);
     else if (offer->error[0] || offer->must_report)

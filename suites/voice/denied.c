@@ -256,8 +256,10 @@ static void follow_unread_accept(struct sp_case *c, const struct sp_message *mes
         if (message->nas->direction == SP_DOWNLINK && message->time - c->time < SP_AFTERMATH)
             sp_cite(c, message->frame);
     } else if (sp_is_eps_request(message) && sp_n1_mode_in(message->nas) == SP_SAID_NO) {
-        sp_inconclusive(c, "the UE left 5G with N1 mode disabled, as a voice-centric one does when denied IMS voice; "
-                           "the accept is ciphered, and the SIM's key (--keys) would show it");
+        sp_inconclusive(c,
+                        "the UE left 5G with N1 mode disabled, as a voice-centric one does when denied IMS voice; "
+                        "the accept is ciphered: %s",
+                        sp_why_ciphered(c));
     } else if (sp_is_eps_request(message)) {
         sp_ciphered(c, "the REGISTRATION ACCEPT");
     }

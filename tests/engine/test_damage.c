@@ -89,10 +89,7 @@ static bool also_fails(const struct sp_outcome *outcome, const struct sp_result 
 {
     for (guint i = 0; i < outcome->results->len; i++) {
         const struct sp_result *result = outcome->results->pdata[i];
-        /* Some flows hide a real fault behind a gap of their own, which damage may cut away. */
-        const bool withdrawn = result->verdict == SP_INCONCLUSIVE && g_str_has_prefix(result->observed, "not proved");
-        if ((result->verdict == SP_FAIL || withdrawn) && result->role == failure->role &&
-            g_str_equal(result->check, failure->check))
+        if (result->verdict == SP_FAIL && result->role == failure->role && g_str_equal(result->check, failure->check))
             return true;
     }
     return false;
@@ -117,7 +114,18 @@ static uint32_t setting(const char *name, uint32_t otherwise)
     return g_getenv(name) ? (uint32_t)g_ascii_strtoull(g_getenv(name), NULL, 10) : otherwise;
 }
 
-static unsigned try_flow(const struct flow_name *flow)
+/* A flow with a gap of its own may hide a real fault behind it, and further damage may cut the gap away. */
+static bool is_whole(const struct sp_timeline *timeline)
+{
+    for (guint i = 0; i < timeline->lines->len; i++) {
+        const struct sp_line *line = timeline->lines->pdata[i];
+        if (line->lost || line->cut)
+            return false;
+    }
+    return !timeline->start;
+}
+
+static unsigned try_flow(const struct flow_name *flow, unsigned *tried)
 {
     struct sp_timeline *timeline = sp_timeline_load(flow->path, flow->variant);
     g_autoptr(GByteArray) capture = g_byte_array_new();
@@ -128,11 +136,13 @@ static unsigned try_flow(const struct flow_name *flow)
     g_autoptr(GRand) random = g_rand_new_with_seed(g_str_hash(flow->title) + setting("DAMAGE_SEED", 0));
     g_autoptr(GString) description = g_string_new(NULL);
     unsigned wrong = 0;
-    for (uint32_t round = 0; round < setting("DAMAGE_ROUNDS", DEFAULT_ROUNDS); round++) {
+    const uint32_t rounds = is_whole(timeline) ? setting("DAMAGE_ROUNDS", DEFAULT_ROUNDS) : 0;
+    for (uint32_t round = 0; round < rounds; round++) {
         g_autoptr(GByteArray) copy = damaged(capture, round % DAMAGE_COUNT, random, description);
         struct sp_outcome *outcome = judged(timeline, copy);
         wrong += count_new_failures(whole, outcome, flow, description->str);
         sp_outcome_free(outcome);
+        ++*tried;
     }
     sp_outcome_free(whole);
     sp_timeline_free(timeline);
@@ -147,11 +157,10 @@ static void damage_makes_no_failure(void **state)
     for (guint i = 0; i < flows->len; i++) {
         const struct flow_name *flow = flows->pdata[i];
         /* The common flows are parts, and some make no sense alone. */
-        if (!strstr(flow->title, "/common/") && strstr(flow->title, g_getenv("FLOWS") ? g_getenv("FLOWS") : "")) {
-            wrong += try_flow(flow);
-            tried++;
-        }
+        if (!strstr(flow->title, "/common/") && strstr(flow->title, g_getenv("FLOWS") ? g_getenv("FLOWS") : ""))
+            wrong += try_flow(flow, &tried);
     }
+    print_message("%u damaged captures, %u new failures\n", tried, wrong);
     assert_true(tried > 0);
     assert_int_equal(wrong, 0);
 }
