@@ -141,13 +141,15 @@ static void judge_flow(struct sp_case *c, const struct sp_ap_flow *flow, const s
 struct difference {
     uint8_t psi;
     struct sp_ruling ruling;
+    bool had_time; /* the capture goes on after the UE has registered */
 };
 
 /* The PCF may change a session's policy during the move, and the UE is then told afterwards. */
 static void follow_difference(struct sp_case *c, const struct sp_message *message)
 {
-    const struct difference *difference = c->memo;
+    struct difference *difference = c->memo;
     const struct sp_nas *nas = message->nas;
+    difference->had_time |= sp_pdns_of(c->ue)->move.accepted_frame && message->time - c->time > SP_SECOND;
     if (message->event == SP_ON_NGAP(SP_NGAP_HANDOVER_FAILURE) ||
         message->event == SP_ON_GTPV2(SP_GTP_RELOCATION_CANCEL_REQUEST))
         sp_dismiss(c);
@@ -210,7 +212,10 @@ static void judge_session_flows(struct sp_case *c, const struct sp_ap_item *item
 
 static void flow_stays_missing(struct sp_case *c)
 {
-    sp_give_ruling(c, &((const struct difference *)c->memo)->ruling);
+    const struct difference *difference = c->memo;
+    if (!difference->had_time && !sp_outlasted(c, SP_N2))
+        sp_inconclusive(c, "%s, but the capture ends before the UE could be told", difference->ruling.text);
+    sp_give_ruling(c, &difference->ruling);
 }
 
 static void judge_flows(struct sp_case *c, const struct sp_message *message)

@@ -84,7 +84,7 @@ static bool read_connection(struct sp_case *c, const struct sp_message *message,
         .dual = sp_supports_other_system(c, SP_EPS),
     };
     g_strlcpy(choice->name, leg.apn, sizeof choice->name);
-    if (choice->asked_seen)
+    if (leg.pdn && choice->asked_seen)
         g_strlcpy(choice->asked, leg.pdn->apn, sizeof choice->asked);
     sp_cite(c, request_frame);
 

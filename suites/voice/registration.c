@@ -151,7 +151,8 @@ static void follow_completion(struct sp_case *c, const struct sp_message *messag
         sp_inconclusive(c, "the connection ended first, so the accept may not have reached the UE");
     } else if (sp_is_nas(message, SP_5GMM_UL_NAS_TRANSPORT) && acceptance->initial &&
                sp_on_path(acceptance->path, message)) {
-        acceptance->heard = true;
+        /* A log of plain copies has no sequence numbers, so nothing would show that it has skipped the answer. */
+        acceptance->heard |= message->ap || (nas && nas->pdu.security_header != SP_PLAIN);
         sp_cite(c, message->frame);
     }
 }
