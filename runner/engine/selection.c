@@ -26,8 +26,8 @@ static bool judges_the_device(const struct sp_check *check, const struct sp_prof
 /* A pattern takes the checks of the roles under test. An id is taken as it is, since a check may blame another role. */
 static bool is_required_by(const struct sp_check *check, const char *pattern, const struct sp_profile *profile)
 {
-    return sp_applies(check, profile) && (g_str_equal(pattern, check->id) ||
-                                          (sp_check_matches(check, pattern) && judges_the_device(check, profile)));
+    return sp_applies(check, profile) &&
+           (g_str_equal(pattern, check->id) || (sp_check_matches(check, pattern) && judges_the_device(check, profile)));
 }
 
 /* A new sentence on why the pattern requires no check, or NULL if it does. */

@@ -28,6 +28,7 @@ uint16_t sp_ap_ids(const struct sp_ap *ap, enum sp_listing listing)
 bool sp_opens_5gs_connection(const struct sp_message *message)
 {
     if (message->rrc)
-        return message->rrc->kind == SP_RRC_SETUP_COMPLETE && message->carried_count && message->carried->system == SP_5GS;
+        return message->rrc->kind == SP_RRC_SETUP_COMPLETE && message->carried_count &&
+               message->carried->system == SP_5GS;
     return message->protocol == SP_PROTOCOL_NGAP && message->ap->message == SP_NGAP_INITIAL_UE_MESSAGE;
 }

@@ -313,7 +313,8 @@ static struct sp_nas *without_padding(struct sp_opener *opener, struct sp_nas *n
 
     /* The message itself may end in zeros, so the shortest reading that frames is taken. */
     for (const size_t last = MIN(octets.length, length + LONGEST_RUN_OF_ZEROS); length < last; length++) {
-        const struct sp_nas shape = {.system = nas->system, .direction = nas->direction, .octets = {octets.data, length}, .item = nas->item};
+        const struct sp_nas shape = {
+            .system = nas->system, .direction = nas->direction, .octets = {octets.data, length}, .item = nas->item};
         struct sp_nas *shorter = decode(opener, shape, false);
         if (!shorter->error.fault)
             return shorter;

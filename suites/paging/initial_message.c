@@ -49,7 +49,8 @@ static void judge_container(struct sp_case *c, const struct sp_message *message)
     const struct sp_nas *nas = message->nas;
     const struct sp_ciphering *ciphering = sp_ciphering_of(c->ue, SP_5GS);
     /* A modem logs the container before it ciphers it. */
-    if (nas->nesting != SP_OUTERMOST || message->protocol == SP_PROTOCOL_NAS || !sp_nas_find(&nas->plain, SP_IE_NAS_MESSAGE_CONTAINER))
+    if (nas->nesting != SP_OUTERMOST || message->protocol == SP_PROTOCOL_NAS ||
+        !sp_nas_find(&nas->plain, SP_IE_NAS_MESSAGE_CONTAINER))
         return;
     if (ciphering->frame && ciphering->algorithm != 0) {
         sp_cite(c, ciphering->frame);

@@ -10,7 +10,9 @@ static void judge_s_tmsi(struct sp_case *c, const struct sp_message *request)
     /* The carrier is judged, because a radio log may have shown the NAS message first. */
     const struct sp_nas *nas = request->first_nas;
     const enum sp_nas_type type = nas ? nas->plain.type : SP_NAS_UNKNOWN;
-    if (request->access != SP_ACCESS_3GPP || (type != SP_5GMM_SERVICE_REQUEST && type != SP_5GMM_CONTROL_PLANE_SERVICE_REQUEST && type != SP_EMM_SERVICE_REQUEST))
+    if (request->access != SP_ACCESS_3GPP ||
+        (type != SP_5GMM_SERVICE_REQUEST && type != SP_5GMM_CONTROL_PLANE_SERVICE_REQUEST &&
+         type != SP_EMM_SERVICE_REQUEST))
         return;
     if (ap->system == SP_EPS) {
         sp_blame(c, SP_ENB);

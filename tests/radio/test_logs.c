@@ -28,7 +28,8 @@ static void describe(void *text, struct sp_message *message)
         g_string_append_printf(text, " %" G_GINT64_MODIFIER "x%s", message->rrc->page.s_tmsi,
                                message->rrc->page.non_3gpp ? " non-3gpp" : "");
     if (message->sip)
-        g_string_append_printf(text, " %u %s%s", message->sip->status, message->sip->imsi, message->sip->ends ? " ends" : "");
+        g_string_append_printf(text, " %u %s%s", message->sip->status, message->sip->imsi,
+                               message->sip->ends ? " ends" : "");
     g_string_append_printf(text, "%s%s\n", message->duplicate ? " again" : "", message->damaged ? " damaged" : "");
 }
 
@@ -93,8 +94,10 @@ static void pcapng_flags_tell_the_side(void **state)
     struct sp_octets file = hexf("0a0d0d0a 1c000000 4d3c2b1a 01000000 ffffffffffffffff 1c000000"
                                  "01000000 14000000 fc000000 00000000 14000000");
     for (int flags = 1; flags <= 2; flags++)
-        file = join(file, hexf("06000000 44000000 00000000 00000000 00000000 18000000 18000000"
-                               "000c000c 6c74652d7272632e70636368 00000000 00000000 02000400 %02x000000 00000000 44000000", flags));
+        file =
+            join(file, hexf("06000000 44000000 00000000 00000000 00000000 18000000 18000000"
+                            "000c000c 6c74652d7272632e70636368 00000000 00000000 02000400 %02x000000 00000000 44000000",
+                            flags));
     assert_file(write_file("flags.pcapng", file), "1 lte-rrc Paging at-ue\n2 lte-rrc Paging at-network\n");
 }
 
@@ -123,7 +126,8 @@ static void a_connection_of_unknown_cipher_is_read_only_on_proof(void **state)
     add_nr_mac(traffic, true, hexf("01 0a 8007 0007 1000 00000000")); /* it would read as RRCRelease */
     add_nr_mac(traffic, false, hexf("01 15 8003 0003" NR_TRANSFER "00000000"));
     add_nr_mac(traffic, true, hexf("01 0a 8008 0008 1000 00000000"));
-    assert_file(write_pcap(traffic), "1 nr-rrc ciphered RRC\n2 nr-rrc ULInformationTransfer up:10\n3 nr-rrc RRCRelease\n");
+    assert_file(write_pcap(traffic),
+                "1 nr-rrc ciphered RRC\n2 nr-rrc ULInformationTransfer up:10\n3 nr-rrc RRCRelease\n");
 }
 
 static void add_lte_mac(GArray *traffic, bool downlink, const char *tags, struct sp_octets pdu)
