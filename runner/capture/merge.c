@@ -114,7 +114,9 @@ void sp_merge_restore_frames(const struct sp_merge *merge, struct sp_outcome *ou
     for (guint i = 0; i < outcome->results->len; i++) {
         struct sp_result *result = outcome->results->pdata[i];
         restore_frames(merge, result);
-        retell(mention, (struct retelling){merge, result->file}, &result->expected);
+        char *expected = g_strdup(result->expected);
+        retell(mention, (struct retelling){merge, result->file}, &expected);
+        result->expected = sp_intern(expected);
         retell(mention, (struct retelling){merge, result->file}, &result->observed);
         retell(mention, (struct retelling){merge, NULL}, &result->ue); /* one without an identity is named by a frame */
     }

@@ -140,7 +140,9 @@ static void visit(struct sp_docket *docket, struct file *file, const struct sp_m
     guint kept = 0;
     for (guint i = 0; i < visited; i++) {
         struct sp_open_case *open = waiting->pdata[i];
-        const bool expired = !delivery && open->deadline < time;
+        /* A case that ends with no verdict has no heartbeat to wait for. */
+        const int64_t limit = open->visible.check->expire == sp_dismiss ? MAX(time, docket->coverage->now) : time;
+        const bool expired = !delivery && open->deadline < limit;
         open->in_hand = delivery;
         if (expired)
             expire(docket, open);
@@ -254,7 +256,7 @@ void sp_docket_expire(struct sp_docket *docket, struct sp_subscriber *ue)
     }
     if (now < docket->next_sweep)
         return;
-    docket->next_sweep = now + GRACE;
+    docket->next_sweep = now + GRACE / 6;
     sweep(docket, now - GRACE);
 }
 

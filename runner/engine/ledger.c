@@ -92,7 +92,7 @@ static struct sp_result *result_of(const struct sp_open_case *open, enum sp_role
 {
     const struct sp_check *check = open->visible.check;
     struct sp_result *result = sp_result_new();
-    result->check = g_strdup(check->id);
+    result->check = g_intern_string(check->id);
     result->verdict = open->verdict;
     result->role = role;
     char text[SP_ADDRESS_TEXT_SIZE];
@@ -100,8 +100,8 @@ static struct sp_result *result_of(const struct sp_open_case *open, enum sp_role
     g_array_append_vals(result->frames, open->cited, (guint)open->cited_count);
     g_array_sort(result->frames, by_number);
     result->frame = open->in_hand ? open->in_hand->frame : open->visible.frame;
-    result->clause = g_strdup(open->clause);
-    result->expected = g_strdup(open->expected ? open->expected : check->expected);
+    result->clause = g_intern_string(open->clause);
+    result->expected = g_intern_string(open->expected ? open->expected : check->expected);
     result->observed = g_strdup(open->observed ? open->observed : "");
     result->noteworthy = open->noteworthy;
     result->variant = g_strdup(check->variant);

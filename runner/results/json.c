@@ -90,7 +90,7 @@ static GArray *ladder_from_json(const json_t *list, char **error)
 struct sp_result *sp_result_from_json(const json_t *object, char **error)
 {
     struct sp_result *result = sp_result_new();
-    result->check = sp_need_text(object, "check", error);
+    result->check = sp_intern(sp_need_text(object, "check", error));
     g_autofree char *verdict = sp_need_text(object, "verdict", error);
     if (!sp_verdict_from_name(verdict, &result->verdict))
         sp_json_fault(error, "\"%s\" is not a verdict", verdict);
@@ -114,8 +114,8 @@ struct sp_result *sp_result_from_json(const json_t *object, char **error)
         sp_cite_elsewhere(result, (struct sp_citation){sp_need_text(citation, "capture", error), frame});
     }
 
-    result->clause = sp_get_text(object, "clause", error);
-    result->expected = sp_get_text(object, "expected", error);
+    result->clause = sp_intern(sp_get_text(object, "clause", error));
+    result->expected = sp_intern(sp_get_text(object, "expected", error));
     result->observed = sp_get_text(object, "observed", error);
     result->noteworthy = sp_get_flag(object, "noteworthy", error);
     result->under_test = !sp_get_flag(object, "other_party", error);

@@ -27,6 +27,13 @@ GArray *sp_ladder_new(void)
     return array_of(sizeof(struct sp_step), clear_step);
 }
 
+const char *sp_intern(char *text)
+{
+    const char *interned = g_intern_string(text);
+    g_free(text);
+    return interned;
+}
+
 struct sp_result *sp_result_new(void)
 {
     struct sp_result *result = g_new0(struct sp_result, 1);
@@ -53,14 +60,11 @@ void sp_cite_elsewhere(struct sp_result *result, struct sp_citation citation)
 
 void sp_result_free(struct sp_result *result)
 {
-    g_free(result->check);
     g_free(result->ue);
     g_free(result->address);
     g_array_unref(result->frames);
     g_free(result->file);
     g_clear_pointer(&result->elsewhere, g_array_unref);
-    g_free(result->clause);
-    g_free(result->expected);
     g_free(result->observed);
     g_free(result->variant);
     g_free(result->value_kind);

@@ -1,4 +1,4 @@
-/* What a run found: all that the reports know. Every string and array here is owned by its struct. */
+/* What a run found: all that the reports know. A struct owns its strings, unless `const`, and its arrays. */
 #ifndef RUNNER_RESULTS_RESULTS_H
 #define RUNNER_RESULTS_RESULTS_H
 
@@ -23,7 +23,7 @@ struct sp_citation {
 };
 
 struct sp_result {
-    char *check;
+    const char *check; /* interned, like `clause` and `expected`: a large run repeats them by the thousand */
     enum sp_verdict verdict;
     enum sp_role role;
     char *ue;          /* "imsi-...", else the best identity seen; NULL if the message concerns no subscriber */
@@ -32,8 +32,8 @@ struct sp_result {
     uint32_t frame;    /* among them, the message judged */
     char *file;        /* of merged files, the one that `frames` are in; otherwise NULL */
     GArray *elsewhere; /* struct sp_citation, those of one file together; or NULL */
-    char *clause;
-    char *expected;
+    const char *clause;
+    const char *expected;
     char *observed;   /* may be empty for a pass; for an inconclusive, says what would settle it */
     bool noteworthy;  /* a pass that explains something the user will ask about: always listed */
     char *variant;    /* the declared variant that was the yardstick; NULL for 3GPP */
@@ -123,6 +123,9 @@ struct sp_run {
     struct sp_declaration *profile; /* or NULL */
     struct sp_comparison *baseline; /* or NULL */
 };
+
+/* The interned copy of a text, which is freed. NULL stays NULL. */
+const char *sp_intern(char *text);
 
 struct sp_result *sp_result_new(void);
 void sp_result_free(struct sp_result *result);

@@ -4,7 +4,7 @@
 #include "runner/results/results.h"
 
 enum {
-    STEPS = 20
+    STEPS = 12
 };
 
 struct step {

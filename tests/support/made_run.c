@@ -52,15 +52,15 @@ struct sp_result *add_result(struct sp_outcome *outcome, const char *check, enum
     g_array_append_val(outcome->tallies, tally);
 
     struct sp_result *result = sp_result_new();
-    result->check = g_strdup(check);
+    result->check = g_intern_string(check);
     result->verdict = verdict;
     result->role = SP_UE;
     result->ue = g_strdup(ue);
     const uint32_t frames[] = {frame - 2, frame};
     g_array_append_vals(result->frames, frames, G_N_ELEMENTS(frames));
     result->frame = frame;
-    result->clause = g_strdup("TS 24.501 5.6.1");
-    result->expected = g_strdup("the IE");
+    result->clause = g_intern_string("TS 24.501 5.6.1");
+    result->expected = g_intern_string("the IE");
     result->observed = g_strdup(observed);
     g_ptr_array_add(outcome->results, result);
     return result;
