@@ -102,6 +102,60 @@ const struct sp_check sp_smf_no_repeat = {
     .judge = judge_repeat,
 };
 
+struct refused {
+    uint8_t psi;
+    bool reported; /* the UPF has reported more data since */
+};
+
+static void judge_restraint(struct sp_case *c, const struct sp_message *answer)
+{
+    const struct sp_sm_context *context = sp_sm_context_for(c->ue, answer);
+    /* With a waiting time or a time to retry, the AMF has itself invited another request. */
+    if (context && !sp_body_at(answer->sbi->body, "errInfo") &&
+        (sp_has_cause(answer, "UE_NOT_REACHABLE") || sp_has_cause(answer, "UE_IN_NON_ALLOWED_AREA")))
+        sp_await(c, 2 * SP_REQUEST_TIME, &(struct refused){context->psi, false}, sizeof(struct refused));
+}
+
+static void follow_restraint(struct sp_case *c, const struct sp_message *message)
+{
+    struct refused *refused = c->memo;
+    struct sp_downlink downlink;
+    if (reports_downlink_data(message)) {
+        refused->reported = true;
+        sp_cite(c, message->frame);
+    } else if (sp_ue_appears(message) || (message->sbi && !message->sbi->response && message->from == SP_AMF)) {
+        sp_dismiss(c);
+    } else if (sp_downlink_in(c, message, &downlink) && downlink.psi == refused->psi) {
+        sp_breach(c, "another transfer for session %u, with no word from the AMF since", refused->psi);
+    }
+}
+
+static void expire_restraint(struct sp_case *c)
+{
+    if (!((const struct refused *)c->memo)->reported)
+        return;
+    if (!sp_outlasted(c, SP_N11 | SP_N4))
+        sp_inconclusive(c, "the capture ends too soon after the UPF's report");
+    sp_pass(c);
+}
+
+const struct sp_check sp_smf_restraint = {
+    .id = "paging.buffering.no-transfer-while-unreachable",
+    .title = "An SMF that has been told that the UE is unreachable does not ask again",
+    .role = SP_SMF,
+    .level = SP_SHOULD,
+    .clause = "TS 23.502 4.2.3.3",
+    .since = 15,
+    .expected = "no transfer for further downlink data until the AMF makes contact",
+    .details = "Only a warning: step 3c leaves the choice to the network's policy.",
+    .exercise = "more downlink data after the AMF has answered UE_NOT_REACHABLE or UE_IN_NON_ALLOWED_AREA",
+    .needs = {SP_N11},
+    .on = {SP_ON_TRANSFER_ANSWER},
+    .judge = judge_restraint,
+    .follow = follow_restraint,
+    .expire = expire_restraint,
+};
+
 struct postponed {
     uint8_t psi;
     bool contacted;
