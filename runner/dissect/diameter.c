@@ -50,9 +50,12 @@ static bool is_recognisable(struct sp_octets octets)
     if (!announced_length(octets))
         return false;
     struct sp_error error = {0};
-    struct sp_reader reader = sp_reader_of((struct sp_octets){octets.data + 8, 4}, &error);
+    struct sp_reader reader = sp_reader_of((struct sp_octets){octets.data + 5, 7}, &error);
+    const uint64_t command = sp_read_uint(&reader, 3, "command code");
     const uint32_t application = sp_read_u32(&reader, "Application-ID");
-    return application == SP_APPLICATION_S6A || application == SP_APPLICATION_GX;
+    return application == SP_APPLICATION_S6A || application == SP_APPLICATION_GX ||
+           (command == SP_DIAMETER_CREDIT_CONTROL && application == SP_APPLICATION_GY) ||
+           (command == SP_DIAMETER_ACCOUNTING && application == SP_APPLICATION_RF);
 }
 
 static void set_parties(const struct sp_diameter *diameter, struct sp_message *message)
@@ -71,6 +74,10 @@ static void set_parties(const struct sp_diameter *diameter, struct sp_message *m
         message->interface = SP_GX;
         client = SP_SMF;
         server = SP_PCF;
+    } else if (diameter->application == SP_APPLICATION_GY || diameter->application == SP_APPLICATION_RF) {
+        message->interface = diameter->application == SP_APPLICATION_GY ? SP_GY : SP_RF;
+        client = diameter->of_pgw ? SP_SMF : SP_NO_ROLE;
+        server_asks = server_asks && diameter->command != SP_DIAMETER_ACCOUNTING;
     }
     const bool from_server = server_asks == diameter->request;
     message->from = from_server ? server : client;
@@ -155,7 +162,8 @@ static void on_lost(void *context, uint32_t after, size_t length G_GNUC_UNUSED)
 {
     const struct reading *reading = context;
     const uint32_t known = reading->connection->interfaces;
-    sp_report_loss(reading->packet, (struct sp_loss){known ? known : SP_S6A | SP_GX, after, reading->packet->frame});
+    sp_report_loss(reading->packet,
+                   (struct sp_loss){known ? known : SP_S6A | SP_GX | SP_GY | SP_RF, after, reading->packet->frame});
 }
 
 static void on_skipped(void *context, size_t length G_GNUC_UNUSED)

@@ -39,6 +39,8 @@ static const struct route {
     {"POST", "/npcf-smpolicycontrol/*/sm-policies", SP_SBI_CREATE_SM_POLICY},
     {"POST", "/npcf-smpolicycontrol/*/sm-policies/R/update", SP_SBI_UPDATE_SM_POLICY},
     {"POST", "/npcf-smpolicycontrol/*/sm-policies/R/delete", SP_SBI_DELETE_SM_POLICY},
+    {"POST", "/nchf-convergedcharging/*/chargingdata", SP_SBI_CREATE_CHARGING_DATA},
+    {"POST", "/nchf-offlineonlycharging/*/offlinechargingdata", SP_SBI_CREATE_CHARGING_DATA},
     {"PUT", "/nnrf-nfm/*/nf-instances/R", SP_SBI_NF_REGISTER},
     {"PATCH", "/nnrf-nfm/*/nf-instances/R", SP_SBI_NF_UPDATE},
     {"DELETE", "/nnrf-nfm/*/nf-instances/R", SP_SBI_NF_DEREGISTER},

@@ -4,53 +4,15 @@
 #include <glib.h>
 #include <string.h>
 
-/* RFC 6733, 4004, 5447, 5778, 7155 and 8506; from 1400, TS 29.272 table 7.3.1/1. */
 enum {
-    USER_NAME = 1,
-    FRAMED_IP_ADDRESS = 8,
-    CALLED_STATION_ID = 30,
-    SESSION_ID = 263,
-    ORIGIN_HOST = 264,
-    RESULT_CODE = 268,
-    DESTINATION_HOST = 293,
-    EXPERIMENTAL_RESULT = 297,
-    EXPERIMENTAL_RESULT_CODE = 298,
-    MIP_HOME_AGENT_ADDRESS = 334,
-    MIP_HOME_AGENT_HOST = 348,
-    CC_REQUEST_TYPE = 416,
-    SUBSCRIPTION_ID = 443,
-    SUBSCRIPTION_ID_DATA = 444,
-    SUBSCRIPTION_ID_TYPE = 450,
-    MIP6_AGENT_INFO = 486,
-    SERVICE_SELECTION = 493,
-    SUBSCRIPTION_DATA = 1400,
-    AUTHENTICATION_INFO = 1413,
-    E_UTRAN_VECTOR = 1414,
-    ULR_FLAGS = 1405,
-    DSR_FLAGS = 1421,
-    CONTEXT_IDENTIFIER = 1423,
-    ACCESS_RESTRICTION_DATA = 1426,
-    ALL_APN_CONFIGURATIONS_INCLUDED_INDICATOR = 1428,
-    APN_CONFIGURATION_PROFILE = 1429,
-    APN_CONFIGURATION = 1430,
-    PDN_GW_ALLOCATION_TYPE = 1438,
-    RAND = 1447,
-    XRES = 1448,
-    AUTN = 1449,
-    KASME = 1450,
-    SPECIFIC_APN_INFO = 1472,
-    ADDITIONAL_CONTEXT_IDENTIFIER = 1683,
-    CORE_NETWORK_RESTRICTIONS = 1704,
-    INTERWORKING_5GS_INDICATOR = 1706,
-};
-
-enum {
-    VENDOR_3GPP = 10415,
     END_USER_IMSI = 1,
+    P_GW = 9,         /* Node-Functionality */
+    START_RECORD = 2, /* Accounting-Record-Type, RFC 6733 9.8.1 */
+    STOP_RECORD = 4,
 };
 
-/* The next AVP with this code. 3GPP's own codes below 1400 are other AVPs than the IETF's, and are passed over. */
-static bool next_avp(struct sp_reader *reader, uint32_t code, struct sp_octets *value)
+/* The next AVP with this code. Another vendor's AVP of the same code is passed over. */
+static bool next_avp(struct sp_reader *reader, enum sp_avp code, struct sp_octets *value)
 {
     while (sp_left(reader)) {
         const uint32_t found = sp_read_u32(reader, "AVP code");
@@ -64,14 +26,14 @@ static bool next_avp(struct sp_reader *reader, uint32_t code, struct sp_octets *
         }
         *value = sp_read_octets(reader, length - header, "AVP");
         sp_read_octets(reader, MIN(-length % 4, sp_left(reader)), "padding");
-        if (sp_read_ok(reader) && found == code && vendor == (code >= SUBSCRIPTION_DATA ? VENDOR_3GPP : 0))
+        if (sp_read_ok(reader) && found == code && vendor == sp_avp_vendor(code))
             return true;
     }
     return false;
 }
 
 /* The value of the first AVP with this code in a group; its `data` is NULL if there is none. */
-static struct sp_octets find(struct sp_octets group, uint32_t code, struct sp_error *error)
+static struct sp_octets find(struct sp_octets group, enum sp_avp code, struct sp_error *error)
 {
     struct sp_reader reader = sp_reader_of(group, error);
     struct sp_octets value = {0};
@@ -103,13 +65,13 @@ static void copy_imsi(struct sp_octets value, char imsi[SP_DIGITS_SIZE])
 /* The name and the anchor, which APN-Configuration and Specific-APN-Info share. */
 static void read_apn(struct sp_octets group, struct sp_apn_configuration *apn, struct sp_error *error)
 {
-    copy_text(find(group, SERVICE_SELECTION, error), apn->apn, sizeof apn->apn);
-    const struct sp_octets agent = find(group, MIP6_AGENT_INFO, error);
-    copy_text(find(find(agent, MIP_HOME_AGENT_HOST, error), DESTINATION_HOST, error), apn->anchor_name,
+    copy_text(find(group, SP_AVP_SERVICE_SELECTION, error), apn->apn, sizeof apn->apn);
+    const struct sp_octets agent = find(group, SP_AVP_MIP6_AGENT_INFO, error);
+    copy_text(find(find(agent, SP_AVP_MIP_HOME_AGENT_HOST, error), SP_AVP_DESTINATION_HOST, error), apn->anchor_name,
               sizeof apn->anchor_name);
     apn->anchor = (struct sp_addresses){0};
     struct sp_reader reader = sp_reader_of(agent, error);
-    for (struct sp_octets value; next_avp(&reader, MIP_HOME_AGENT_ADDRESS, &value);)
+    for (struct sp_octets value; next_avp(&reader, SP_AVP_MIP_HOME_AGENT_ADDRESS, &value);)
         if (value.length > 2)
             sp_addresses_add(&apn->anchor, (struct sp_octets){value.data + 2, value.length - 2});
 }
@@ -117,16 +79,16 @@ static void read_apn(struct sp_octets group, struct sp_apn_configuration *apn, s
 static void read_apn_configuration(struct sp_octets group, GArray *apns, struct sp_error *error)
 {
     struct sp_apn_configuration apn = {
-        .context_id = number_of(find(group, CONTEXT_IDENTIFIER, error)),
-        .interworking = number_of(find(group, INTERWORKING_5GS_INDICATOR, error)) == 1,
-        .dynamic = number_of(find(group, PDN_GW_ALLOCATION_TYPE, error)) == 1,
+        .context_id = number_of(find(group, SP_AVP_CONTEXT_IDENTIFIER, error)),
+        .interworking = number_of(find(group, SP_AVP_INTERWORKING_5GS_INDICATOR, error)) == 1,
+        .dynamic = number_of(find(group, SP_AVP_PDN_GW_ALLOCATION_TYPE, error)) == 1,
     };
     read_apn(group, &apn, error);
     g_array_append_val(apns, apn);
 
     apn.specific = apn.dynamic = true;
     struct sp_reader reader = sp_reader_of(group, error);
-    for (struct sp_octets value; next_avp(&reader, SPECIFIC_APN_INFO, &value);) {
+    for (struct sp_octets value; next_avp(&reader, SP_AVP_SPECIFIC_APN_INFO, &value);) {
         read_apn(value, &apn, error);
         g_array_append_val(apns, apn);
     }
@@ -136,9 +98,9 @@ static struct sp_subscription_data read_subscription(struct sp_octets group, str
 {
     if (!group.data)
         return (struct sp_subscription_data){0};
-    const struct sp_octets core = find(group, CORE_NETWORK_RESTRICTIONS, error);
-    const struct sp_octets access = find(group, ACCESS_RESTRICTION_DATA, error);
-    const struct sp_octets profile = find(group, APN_CONFIGURATION_PROFILE, error);
+    const struct sp_octets core = find(group, SP_AVP_CORE_NETWORK_RESTRICTIONS, error);
+    const struct sp_octets access = find(group, SP_AVP_ACCESS_RESTRICTION_DATA, error);
+    const struct sp_octets profile = find(group, SP_AVP_APN_CONFIGURATION_PROFILE, error);
     struct sp_subscription_data data = {
         .present = true,
         .has_core_restrictions = core.data,
@@ -146,13 +108,13 @@ static struct sp_subscription_data read_subscription(struct sp_octets group, str
         .has_access_restrictions = access.data,
         .access_restrictions = number_of(access),
         .has_profile = profile.data,
-        .changes_only = number_of(find(profile, ALL_APN_CONFIGURATIONS_INCLUDED_INDICATOR, error)) == 1,
-        .default_id = number_of(find(profile, CONTEXT_IDENTIFIER, error)),
-        .more_defaults = find(profile, ADDITIONAL_CONTEXT_IDENTIFIER, error).data,
+        .changes_only = number_of(find(profile, SP_AVP_ALL_APN_CONFIGURATIONS_INCLUDED_INDICATOR, error)) == 1,
+        .default_id = number_of(find(profile, SP_AVP_CONTEXT_IDENTIFIER, error)),
+        .more_defaults = find(profile, SP_AVP_ADDITIONAL_CONTEXT_IDENTIFIER, error).data,
     };
     GArray *apns = g_array_new(FALSE, FALSE, sizeof(struct sp_apn_configuration));
     struct sp_reader reader = sp_reader_of(profile, error);
-    for (struct sp_octets value; next_avp(&reader, APN_CONFIGURATION, &value);)
+    for (struct sp_octets value; next_avp(&reader, SP_AVP_APN_CONFIGURATION, &value);)
         read_apn_configuration(value, apns, error);
     data.apn_count = apns->len;
     data.apns = (void *)g_array_free(apns, FALSE);
@@ -163,9 +125,9 @@ static void read_vectors(struct sp_octets group, struct sp_diameter *message, st
 {
     GArray *vectors = g_array_new(FALSE, FALSE, sizeof(struct sp_eps_vector));
     struct sp_reader reader = sp_reader_of(group, error);
-    for (struct sp_octets value; next_avp(&reader, E_UTRAN_VECTOR, &value);) {
-        const struct sp_eps_vector vector = {find(value, RAND, error), find(value, XRES, error),
-                                             find(value, AUTN, error), find(value, KASME, error)};
+    for (struct sp_octets value; next_avp(&reader, SP_AVP_E_UTRAN_VECTOR, &value);) {
+        const struct sp_eps_vector vector = {find(value, SP_AVP_RAND, error), find(value, SP_AVP_XRES, error),
+                                             find(value, SP_AVP_AUTN, error), find(value, SP_AVP_KASME, error)};
         g_array_append_val(vectors, vector);
     }
     message->vector_count = vectors->len;
@@ -174,15 +136,15 @@ static void read_vectors(struct sp_octets group, struct sp_diameter *message, st
 
 static void read_s6a(struct sp_octets avps, struct sp_diameter *message, struct sp_error *error)
 {
-    copy_imsi(find(avps, USER_NAME, error), message->imsi);
-    message->subscription = read_subscription(find(avps, SUBSCRIPTION_DATA, error), error);
-    read_vectors(find(avps, AUTHENTICATION_INFO, error), message, error);
-    message->location_flags = number_of(find(avps, ULR_FLAGS, error));
-    message->withdrawal_flags = number_of(find(avps, DSR_FLAGS, error));
+    copy_imsi(find(avps, SP_AVP_USER_NAME, error), message->imsi);
+    message->subscription = read_subscription(find(avps, SP_AVP_SUBSCRIPTION_DATA, error), error);
+    read_vectors(find(avps, SP_AVP_AUTHENTICATION_INFO, error), message, error);
+    message->location_flags = number_of(find(avps, SP_AVP_ULR_FLAGS, error));
+    message->withdrawal_flags = number_of(find(avps, SP_AVP_DSR_FLAGS, error));
 
     GArray *ids = g_array_new(FALSE, FALSE, sizeof(uint32_t));
     struct sp_reader reader = sp_reader_of(avps, error);
-    for (struct sp_octets value; next_avp(&reader, CONTEXT_IDENTIFIER, &value);) {
+    for (struct sp_octets value; next_avp(&reader, SP_AVP_CONTEXT_IDENTIFIER, &value);) {
         const uint32_t id = number_of(value);
         g_array_append_val(ids, id);
     }
@@ -190,15 +152,36 @@ static void read_s6a(struct sp_octets avps, struct sp_diameter *message, struct 
     message->context_ids = (void *)g_array_free(ids, FALSE);
 }
 
+static void read_subscription_id(struct sp_octets group, struct sp_diameter *message, struct sp_error *error)
+{
+    struct sp_reader reader = sp_reader_of(group, error);
+    for (struct sp_octets value; next_avp(&reader, SP_AVP_SUBSCRIPTION_ID, &value);)
+        if (number_of(find(value, SP_AVP_SUBSCRIPTION_ID_TYPE, error)) == END_USER_IMSI)
+            copy_imsi(find(value, SP_AVP_SUBSCRIPTION_ID_DATA, error), message->imsi);
+}
+
 static void read_credit_control(struct sp_octets avps, struct sp_diameter *message, struct sp_error *error)
 {
-    message->cc_request_type = number_of(find(avps, CC_REQUEST_TYPE, error));
-    copy_text(find(avps, CALLED_STATION_ID, error), message->apn, sizeof message->apn);
-    sp_addresses_add(&message->address, find(avps, FRAMED_IP_ADDRESS, error));
-    struct sp_reader reader = sp_reader_of(avps, error);
-    for (struct sp_octets value; next_avp(&reader, SUBSCRIPTION_ID, &value);)
-        if (number_of(find(value, SUBSCRIPTION_ID_TYPE, error)) == END_USER_IMSI)
-            copy_imsi(find(value, SUBSCRIPTION_ID_DATA, error), message->imsi);
+    message->cc_request_type = number_of(find(avps, SP_AVP_CC_REQUEST_TYPE, error));
+    copy_text(find(avps, SP_AVP_CALLED_STATION_ID, error), message->apn, sizeof message->apn);
+    sp_addresses_add(&message->address, find(avps, SP_AVP_FRAMED_IP_ADDRESS, error));
+    read_subscription_id(avps, message, error);
+}
+
+static void read_charging(struct sp_octets avps, struct sp_diameter *message, struct sp_error *error)
+{
+    const struct sp_octets service = find(avps, SP_AVP_SERVICE_INFORMATION, error);
+    const struct sp_octets packet_service = find(service, SP_AVP_PS_INFORMATION, error);
+    const struct sp_octets node = find(find(service, SP_AVP_IMS_INFORMATION, error), SP_AVP_NODE_FUNCTIONALITY, error);
+    /* An SGW has no online charging, so on Gy the node need not say what it is. */
+    message->of_pgw =
+        node.data ? number_of(node) == P_GW : packet_service.data && message->application == SP_APPLICATION_GY;
+    read_subscription_id(service, message, error);
+    if (!message->apn[0])
+        copy_text(find(packet_service, SP_AVP_CALLED_STATION_ID, error), message->apn, sizeof message->apn);
+    const uint32_t record = number_of(find(avps, SP_AVP_ACCOUNTING_RECORD_TYPE, error));
+    if (record >= START_RECORD && record <= STOP_RECORD)
+        message->cc_request_type = record - START_RECORD + SP_CC_INITIAL;
 }
 
 bool sp_diameter_read(struct sp_reader *reader, struct sp_diameter *message)
@@ -216,15 +199,18 @@ bool sp_diameter_read(struct sp_reader *reader, struct sp_diameter *message)
     message->octets = (struct sp_octets){reader->origin + start, reader->at - start};
 
     struct sp_error *error = reader->error;
-    message->session = find(avps, SESSION_ID, error);
-    message->origin_host = find(avps, ORIGIN_HOST, error);
-    message->result = number_of(find(avps, RESULT_CODE, error));
+    message->session = find(avps, SP_AVP_SESSION_ID, error);
+    message->origin_host = find(avps, SP_AVP_ORIGIN_HOST, error);
+    message->result = number_of(find(avps, SP_AVP_RESULT_CODE, error));
     if (!message->result)
-        message->result = number_of(find(find(avps, EXPERIMENTAL_RESULT, error), EXPERIMENTAL_RESULT_CODE, error));
+        message->result =
+            number_of(find(find(avps, SP_AVP_EXPERIMENTAL_RESULT, error), SP_AVP_EXPERIMENTAL_RESULT_CODE, error));
     if (message->application == SP_APPLICATION_S6A)
         read_s6a(avps, message, error);
     else
         read_credit_control(avps, message, error);
+    if (message->application == SP_APPLICATION_GY || message->application == SP_APPLICATION_RF)
+        read_charging(avps, message, error);
     return sp_read_ok(reader);
 }
 

@@ -1,7 +1,9 @@
-/* A Diameter message (RFC 6733), with what S6a (TS 29.272) and Gx (TS 29.212) say of a subscriber. */
+/* A Diameter message (RFC 6733), with what S6a (TS 29.272), Gx (TS 29.212), Gy and Rf (TS 32.299) say of a subscriber.
+ */
 #ifndef RUNNER_MESSAGE_DIAMETER_H
 #define RUNNER_MESSAGE_DIAMETER_H
 
+#include "codecs/diameter_codes.h"
 #include "runner/message/gtpv2.h"
 
 /* `command` is an enum sp_diameter_command. Gy shares Credit-Control with Gx: the message's interface tells which. */
@@ -10,6 +12,7 @@
 
 enum sp_diameter_command {
     SP_DIAMETER_RE_AUTH = 258,
+    SP_DIAMETER_ACCOUNTING = 271,
     SP_DIAMETER_CREDIT_CONTROL = 272,
     SP_DIAMETER_UPDATE_LOCATION = 316,
     SP_DIAMETER_CANCEL_LOCATION = 317,
@@ -21,14 +24,7 @@ enum sp_diameter_command {
     SP_DIAMETER_NOTIFY = 323,
 };
 
-enum sp_diameter_application {
-    SP_APPLICATION_BASE = 0,
-    SP_APPLICATION_GY = 4,
-    SP_APPLICATION_GX = 16777238,
-    SP_APPLICATION_S6A = 16777251,
-};
-
-/* CC-Request-Type, RFC 8506 8.3 */
+/* CC-Request-Type, RFC 8506 8.3. An accounting record's start, interim and stop are read as these too. */
 enum sp_cc_request_type {
     SP_CC_INITIAL = 1,
     SP_CC_UPDATE = 2,
@@ -84,7 +80,7 @@ struct sp_diameter {
     uint32_t application; /* enum sp_diameter_application */
     uint32_t hop_by_hop;
     uint32_t end_to_end;
-    uint32_t request_frame; /* on S6a and Gx: of a request, its first copy's; of an answer, its request's or 0 */
+    uint32_t request_frame; /* on a named interface: of a request, its first copy's; of an answer, its request's or 0 */
 
     struct sp_octets session;
     struct sp_octets origin_host;
@@ -102,6 +98,7 @@ struct sp_diameter {
     uint32_t cc_request_type;    /* enum sp_cc_request_type, or 0 */
     char apn[SP_DNN_SIZE];       /* Called-Station-Id */
     struct sp_addresses address; /* the UE's */
+    bool of_pgw;                 /* on Gy or Rf: a PGW charges for a connection, and not an SGW or an IMS node */
 };
 
 /* "Update-Location Request" */

@@ -45,7 +45,10 @@ enum sp_interface {
     SP_NRF = 1 << 16,
     SP_UU = 1 << 17, /* RRC, from a radio log or F1 */
     SP_GM = 1 << 18,
-    SP_LAST_INTERFACE = SP_GM,
+    SP_GY = 1 << 19,
+    SP_RF = 1 << 20,
+    SP_N40 = 1 << 21,
+    SP_LAST_INTERFACE = SP_N40,
 };
 
 enum sp_access {

@@ -44,6 +44,7 @@ static const struct sp_sbi_kind kinds[SP_SBI_OPERATION_COUNT] = {
     [SP_SBI_UPDATE_SM_POLICY] = KIND("Npcf_SMPolicyControl_Update", SP_SMF, SP_PCF, SP_N7),
     [SP_SBI_DELETE_SM_POLICY] = KIND("Npcf_SMPolicyControl_Delete", SP_SMF, SP_PCF, SP_N7),
     [SP_SBI_SM_POLICY_NOTIFY] = KIND("Npcf_SMPolicyControl_UpdateNotify", SP_PCF, SP_SMF, SP_N7),
+    [SP_SBI_CREATE_CHARGING_DATA] = KIND("Nchf charging data", SP_NO_ROLE, SP_NO_ROLE, SP_N40),
     [SP_SBI_NF_REGISTER] = KIND("NFRegister", SP_NO_ROLE, SP_NO_ROLE, SP_NRF),
     [SP_SBI_NF_UPDATE] = KIND("NFUpdate", SP_NO_ROLE, SP_NO_ROLE, SP_NRF),
     [SP_SBI_NF_DEREGISTER] = KIND("NFDeregister", SP_NO_ROLE, SP_NO_ROLE, SP_NRF),

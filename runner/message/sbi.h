@@ -53,6 +53,9 @@ enum sp_sbi_operation {
     SP_SBI_DELETE_SM_POLICY,
     SP_SBI_SM_POLICY_NOTIFY,
 
+    /* TS 32.291 */
+    SP_SBI_CREATE_CHARGING_DATA,
+
     /* TS 29.510 */
     SP_SBI_NF_REGISTER,
     SP_SBI_NF_UPDATE,
@@ -66,7 +69,7 @@ enum sp_sbi_operation {
 #define SP_ON_SBI_REQUEST(operation) SP_EVENT(SP_PROTOCOL_SBI, 2 * (operation))
 #define SP_ON_SBI_RESPONSE(operation) SP_EVENT(SP_PROTOCOL_SBI, 2 * (operation) + 1)
 
-#define SP_SERVICE_INTERFACES ((uint32_t)(SP_N7 | SP_N8 | SP_N10 | SP_N11 | SP_N12 | SP_NRF))
+#define SP_SERVICE_INTERFACES ((uint32_t)(SP_N7 | SP_N8 | SP_N10 | SP_N11 | SP_N12 | SP_N40 | SP_NRF))
 
 struct sp_sbi_kind {
     const char *request_name;

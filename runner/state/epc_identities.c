@@ -134,7 +134,7 @@ struct sp_subscriber *sp_identify_diameter(struct sp_network *network, struct sp
 {
     const struct sp_diameter *diameter = message->diameter;
     const bool stateless = diameter->application == SP_APPLICATION_S6A;
-    if (!message->interface && diameter->application != SP_APPLICATION_GY)
+    if (!message->interface)
         return NULL;
 
     const struct sp_key session =
@@ -144,7 +144,8 @@ struct sp_subscriber *sp_identify_diameter(struct sp_network *network, struct sp
     if (!ue || message->duplicate)
         return ue;
 
-    if (diameter->request)
+    /* A one-off event opens no session. */
+    if (diameter->request && (diameter->cc_request_type || message->interface != SP_RF))
         sp_bind(network, ue, session);
     else if (stateless || diameter->cc_request_type == SP_CC_TERMINATION)
         sp_unbind(network, session);

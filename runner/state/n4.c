@@ -298,7 +298,8 @@ static void track(struct sp_network *network, struct sp_subscriber *ue, const st
     } else if (message->event == SP_ON_SBI_REQUEST(SP_SBI_CREATE_SM_POLICY)) {
         const struct sp_addresses addresses = addresses_in_policy(message->sbi->body);
         expect_session(network, ue, &addresses, message->time);
-    } else if (message->diameter && message->diameter->request && message->diameter->cc_request_type == SP_CC_INITIAL) {
+    } else if (message->diameter && message->diameter->request && message->interface != SP_RF &&
+               message->diameter->cc_request_type == SP_CC_INITIAL) {
         expect_session(network, ue, &message->diameter->address, message->time);
     } else if (message->event == SP_ON_GTPV2(SP_GTP_CREATE_SESSION_RESPONSE)) {
         bind_addresses(network, ue, &message->gtpv2->body.address);

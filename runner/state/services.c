@@ -165,6 +165,7 @@ static struct sp_subscriber *named_in_body(struct sp_network *network, const jso
     const char *const places[] = {
         sp_body_text(body, "supi"),
         sp_body_text(body, "supiOrSuci"),
+        sp_body_text(body, "subscriberIdentifier"),
         sp_body_text(body, "subscription.supi"),
         sp_body_text(json_array_get(sp_body_at(body, "reportList"), 0), "supi"),
         sp_body_text(body, "n1n2MsgDataUri"),

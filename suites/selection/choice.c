@@ -206,3 +206,9 @@ bool sp_offers_interworking(enum sp_interworking indication)
 {
     return indication >= SP_INTERWORKING_WITH_N26;
 }
+
+bool sp_says_interworking(const struct sp_message *request)
+{
+    return request->gtpv2 ? sp_gtp_flag(&request->gtpv2->body.flags, SP_GTP_5GSIWKI)
+                          : sp_offers_interworking(sp_interworking_in(request->sbi->body));
+}

@@ -13,6 +13,7 @@
 #define SP_BY_BOTH_SUBSCRIPTIONS "selection-by-both-subscriptions"
 #define SP_BY_MAP "apn-dnn-map"
 #define SP_SINGLE_SYSTEM_POLICY "single-system-policy"
+#define SP_SINGLE_SYSTEM_CHARGING "single-system-charging"
 
 /* It holds no pointers, so a case can wait with a copy. */
 struct sp_anchor_choice {
@@ -55,6 +56,8 @@ void sp_grounds_unseen(struct sp_case *c, const struct sp_anchor_choice *choice)
 bool sp_ignores_flag(const struct sp_case *c);
 /* Whether the subscription in the other system, if the capture shows it, has this APN or DNN. Cites it. */
 enum sp_answer sp_other_system_lists(struct sp_case *c, enum sp_system system, const char *name);
+/* Whether a Create Session or CreateSMContext request tells the anchor that the session interworks. */
+bool sp_says_interworking(const struct sp_message *request);
 /* Whether an `epsInterworkingInd` lets the session move. */
 bool sp_offers_interworking(enum sp_interworking indication);
 

@@ -12,9 +12,7 @@ struct policy {
 
 static bool read_policy(struct sp_case *c, const struct sp_message *request, struct policy *policy)
 {
-    *policy = (struct policy){.interworking = request->gtpv2
-                                                  ? sp_gtp_flag(&request->gtpv2->body.flags, SP_GTP_5GSIWKI)
-                                                  : sp_offers_interworking(sp_interworking_in(request->sbi->body))};
+    *policy = (struct policy){.interworking = sp_says_interworking(request)};
     return sp_read_chosen_node(c, request, &policy->node) && !policy->node.choice.handover;
 }
 
@@ -123,7 +121,7 @@ const struct sp_check sp_own_system_policy = {
 static void judge_single_system(struct sp_case *c, const struct sp_message *request)
 {
     struct policy policy;
-    if (read_policy(c, request, &policy) && (request->sbi || !policy.interworking))
+    if (read_policy(c, request, &policy))
         sp_await(c, SP_SET_UP_TIME, &policy, sizeof policy);
 }
 
@@ -133,9 +131,13 @@ static void expire_single_system(struct sp_case *c)
     const char *name = policy->node.choice.name;
     if (asks_nobody(c))
         return;
-    if (policy->node.choice.system == SP_EPS)
+    /* Gx for a connection that interworks is selection.policy.pcf-when-interworking's to judge. */
+    const bool eps = policy->node.choice.system == SP_EPS;
+    if (eps && policy->interworking && !policy->n7)
+        sp_dismiss(c);
+    else if (eps && !policy->interworking)
         sp_require(c, !policy->n7, "the policy of %s, which does not interwork, is asked for on N7", name);
-    else if (policy->gx)
+    else if (!eps && policy->gx)
         sp_breach(c, "the policy of the PDU session to %s is asked for on Gx", name);
     else if (policy->pcf != SP_NODE_PCF && policy->pcf != SP_NODE_PCF_PCRF)
         sp_inconclusive(c, "a profile's nodes would show whether the policy function is a pcf or a pcf+pcrf");
@@ -153,7 +155,7 @@ const struct sp_check sp_single_system_policy = {
     .clause = "declared variant",
     .since = 15,
     .expected = "without interworking, the PCRF in EPS and a plain PCF in 5GS; with it, a PCF+PCRF",
-    .details = "In 5GS the profile's nodes tell the policy functions apart.",
+    .details = "On N7 the profile's nodes tell the policy functions apart.",
     .exercise = "a session, captured on S11, S5 or N11 and on Gx and N7",
     .variant = SP_SINGLE_SYSTEM_POLICY,
     .needs = {SP_S11 | SP_S5 | SP_N11, SP_N7 | SP_GX},
