@@ -103,6 +103,15 @@ bool sp_tai_list_decode(struct sp_octets value, enum sp_system system, struct sp
                         struct sp_error *error);
 bool sp_tai_list_encode(const struct sp_tai_list *list, enum sp_system system, struct sp_writer *writer);
 
+/* TS 24.501 9.11.3.49. "All tracking areas are allowed" is read as an empty list of non-allowed ones. */
+struct sp_service_area {
+    bool non_allowed; /* the list is of the tracking areas that are not allowed, and all others are */
+    struct sp_tai_list list;
+};
+
+bool sp_service_area_decode(struct sp_octets value, struct sp_service_area *area, struct sp_error *error);
+bool sp_service_area_allows(const struct sp_service_area *area, struct sp_tai tai);
+
 /* A DNN or APN (TS 23.003 9.1) between its labels and dotted text. A label may hold any visible ASCII. */
 bool sp_dnn_decode(struct sp_octets value, char text[SP_DNN_SIZE], struct sp_error *error);
 bool sp_dnn_encode(const char *text, struct sp_writer *writer);

@@ -12,6 +12,7 @@ enum list_type {
     TACS_OF_ONE_PLMN = 0,
     CONSECUTIVE_TACS = 1,
     TAIS_OF_SEVERAL_PLMNS = 2,
+    ALL_TAIS = 3, /* in a service area list only */
 };
 
 bool sp_plmn_equal(struct sp_plmn a, struct sp_plmn b)
@@ -162,4 +163,31 @@ bool sp_tai_list_encode(const struct sp_tai_list *list, enum sp_system system, s
         sp_write_uint(writer, list->tais[i].tac, tac_width(system), "TAC");
     }
     return sp_write_ok(writer);
+}
+
+bool sp_service_area_decode(struct sp_octets value, struct sp_service_area *area, struct sp_error *error)
+{
+    struct sp_reader reader = sp_reader_of(value, error);
+    *area = (struct sp_service_area){.non_allowed = value.length && value.data[0] >> 7};
+    do {
+        struct sp_reader ahead = reader;
+        const uint8_t head = sp_read_u8(&ahead, "Type of list");
+        if ((head >> 5 & 3) == ALL_TAIS) {
+            *area = (struct sp_service_area){.non_allowed = true};
+            sp_read_octets(&ahead, 3, "PLMN identity");
+            break;
+        }
+        if (head >> 7 != area->non_allowed)
+            sp_raise(error, SP_BAD_VALUE, "Allowed type", reader.at);
+        read_partial_list(&reader, SP_5GS, &area->list);
+    } while (sp_read_ok(&reader) && sp_left(&reader) > 0 && area->list.count < SP_MAX_TAIS);
+    return sp_read_ok(&reader);
+}
+
+bool sp_service_area_allows(const struct sp_service_area *area, struct sp_tai tai)
+{
+    for (size_t i = 0; i < area->list.count; i++)
+        if (sp_tai_equal(area->list.tais[i], tai))
+            return !area->non_allowed;
+    return area->non_allowed;
 }

@@ -132,6 +132,9 @@ static void read_simple_ie(struct sp_ap_reading *reading, enum sp_ap_meaning mea
     case SP_MEANS_PAGING_DOMAIN:
         ap->paging.cs_domain = number == 1;
         break;
+    case SP_MEANS_PAGING_DRX:
+        ap->paging.drx = number < 4 ? (uint16_t)(32U << number) : 0;
+        break;
     case SP_MEANS_PAGING_PRIORITY:
         ap->paging.priority = (uint8_t)(number + 1);
         break;

@@ -32,7 +32,7 @@ static const char *const fields[SP_AP_FIELD_COUNT] = {
                         "ngap.UserLocationInformationTWIF_element|ngap.UserLocationInformationW_AGF|"
                         "ngap.globalN3IWF_ID_element|ngap.GlobalTNGF_ID_element|"
                         "ngap.GlobalTWIF_ID_element|ngap.GlobalW_AGF_ID_element"),
-    [SP_AP_VALUE] = ("ngap.RRCEstablishmentCause|ngap.PagingOrigin|ngap.PagingPriority|"
+    [SP_AP_VALUE] = ("ngap.RRCEstablishmentCause|ngap.PagingOrigin|ngap.PagingPriority|ngap.PagingDRX|"
                      "ngap.HandoverType|ngap.SourceToTarget_TransparentContainer|"
                      "ngap.TargetToSource_TransparentContainer"),
     [SP_AP_ITEM_ID] = "ngap.pDUSessionID",
@@ -181,11 +181,13 @@ const struct sp_ap_protocol sp_ngap = {
             [10] = SP_MEANS_UE_IDS,               /* AMF-UE-NGAP-ID */
             [11] = SP_MEANS_PAGING_ASSISTANCE,    /* AssistanceDataForPaging */
             [15] = SP_MEANS_CAUSE,                /* Cause */
+            [21] = SP_MEANS_PAGING_DRX,           /* DefaultPagingDRX */
             [26] = SP_MEANS_IDENTITY,             /* FiveG-S-TMSI */
             [27] = SP_MEANS_NODE,                 /* GlobalRANNodeID */
             [29] = SP_MEANS_HANDOVER_TYPE,        /* HandoverType */
             [38] = SP_MEANS_NAS,                  /* NAS-PDU */
             [40] = SP_MEANS_NEW_CORE_ID,          /* NewAMF-UE-NGAP-ID */
+            [50] = SP_MEANS_PAGING_DRX,           /* PagingDRX */
             [51] = SP_MEANS_PAGING_ORIGIN,        /* PagingOrigin */
             [52] = SP_MEANS_PAGING_PRIORITY,      /* PagingPriority */
             [53] = SP_MEANS_LIST + SP_SUCCEEDED,  /* PDUSessionResourceAdmittedList */

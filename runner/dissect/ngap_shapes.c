@@ -45,6 +45,7 @@ static const struct sp_shape s_tmsi = {SP_SHAPE_SEQUENCE,
 static const struct sp_shape paging_identity = {SP_SHAPE_CHOICE, .upper = 2, SP_MEMBERS({&s_tmsi, false})};
 static const struct sp_shape paging_tai = {SP_SHAPE_SEQUENCE, SP_MEMBERS({&tai, false})};
 static const struct sp_shape paging_tais = {SP_SHAPE_LIST, .upper = 16, SP_MEMBERS({&paging_tai, false})};
+static const struct sp_shape paging_drx = {SP_SHAPE_ENUMERATED, SP_AP_VALUE, .upper = 4, .extensible = true};
 static const struct sp_shape paging_origin = {SP_SHAPE_ENUMERATED, SP_AP_VALUE, .upper = 1, .extensible = true};
 
 static const struct sp_shape address = {.kind = SP_SHAPE_ADDRESS, .field = SP_AP_ADDRESS};
@@ -106,6 +107,7 @@ const struct sp_shape *const sp_ngap_shapes[SP_AP_MEANINGFUL_IES] = {
     [15] = &cause,
     [26] = &s_tmsi,
     [38] = &nas_pdu,
+    [50] = &paging_drx,
     [51] = &paging_origin,
     [60] = &active_sessions,
     [71] = &sessions_to_set_up,

@@ -24,7 +24,7 @@ static const char *const fields[SP_AP_FIELD_COUNT] = {
     [SP_AP_IMSI] = "s1ap.iMSI",
     [SP_AP_PLMN] = "s1ap.pLMNidentity|s1ap.PLMNidentity",
     [SP_AP_E_UTRA_CELL] = "s1ap.CellIdentity",
-    [SP_AP_VALUE] = ("s1ap.RRC_Establishment_Cause|s1ap.UEIdentityIndexValue|s1ap.CNDomain|"
+    [SP_AP_VALUE] = ("s1ap.RRC_Establishment_Cause|s1ap.UEIdentityIndexValue|s1ap.CNDomain|s1ap.PagingDRX|"
                      "s1ap.PagingPriority|s1ap.HandoverType|s1ap.Source_ToTarget_TransparentContainer|"
                      "s1ap.Target_ToSource_TransparentContainer"),
     [SP_AP_ITEM_ID] = "s1ap.e_RAB_ID",
@@ -174,6 +174,7 @@ const struct sp_ap_protocol sp_s1ap = {
             [33] = SP_MEANS_LIST + SP_TO_RELEASE,  /* E-RABToBeReleasedList */
             [34] = SP_MEANS_LIST + SP_FAILED,      /* E-RABFailedToReleaseList */
             [43] = SP_MEANS_IDENTITY,              /* UEPagingID */
+            [44] = SP_MEANS_PAGING_DRX,            /* PagingDRX */
             [46] = SP_MEANS_PAGING_AREA,           /* TAIList */
             [48] = SP_MEANS_LIST + SP_FAILED,      /* E-RABFailedToSetupListCtxtSURes */
             [51] = SP_MEANS_LIST + SP_SUCCEEDED,   /* E-RABSetupListCtxtSURes */
@@ -192,6 +193,7 @@ const struct sp_ap_protocol sp_s1ap = {
             [110] = SP_MEANS_LIST + SP_RELEASED,   /* E-RABReleasedList */
             [123] = SP_MEANS_CONTAINER,            /* Target-ToSource-TransparentContainer */
             [134] = SP_MEANS_ESTABLISHMENT_CAUSE,  /* RRC-Establishment-Cause */
+            [137] = SP_MEANS_PAGING_DRX,           /* DefaultPagingDRX */
             [151] = SP_MEANS_PAGING_PRIORITY,      /* PagingPriority */
             [189] = SP_MEANS_LOCATION,             /* UserLocationInformation */
             [199] = SP_MEANS_LIST + SP_MENTIONED,  /* E-RABToBeModifiedListBearerModInd */

@@ -33,6 +33,7 @@ static const struct sp_shape s_tmsi = {SP_SHAPE_SEQUENCE, SP_MEMBERS({&mme_code,
 static const struct sp_shape paging_identity = {SP_SHAPE_CHOICE, .upper = 2, .extensible = true,
                                                 SP_MEMBERS({&s_tmsi, false})};
 static const struct sp_shape paging_index = {SP_SHAPE_BITS, SP_AP_VALUE, .upper = 10};
+static const struct sp_shape paging_drx = {SP_SHAPE_ENUMERATED, SP_AP_VALUE, .upper = 4, .extensible = true};
 static const struct sp_shape domain = {SP_SHAPE_ENUMERATED, SP_AP_VALUE, .upper = 2};
 static const struct sp_shape paging_tai = {SP_SHAPE_SEQUENCE, SP_MEMBERS({&tai, false})};
 static const struct sp_shape list_item = {.kind = SP_SHAPE_IE};
@@ -67,6 +68,7 @@ const struct sp_shape *const sp_s1ap_shapes[SP_AP_MEANINGFUL_IES] = {
     [28] = &list,
     [39] = &e_rab_set_up,
     [43] = &paging_identity,
+    [44] = &paging_drx,
     [46] = &list,
     [47] = &paging_tai,
     [50] = &e_rab_set_up,

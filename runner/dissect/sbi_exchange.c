@@ -305,6 +305,7 @@ static void deliver(struct sp_dialogue *dialogue, const struct sp_packet *packet
     carry_nas(packet, sbi, message);
 
     dialogue->serves = true;
+    dialogue->reports |= sbi->operation == SP_SBI_AMF_EVENT_NOTIFY;
     dialogue->relays |= sbi->relayed;
     dialogue->interfaces |= kind.interface;
     sp_deliver(packet, message);
@@ -366,7 +367,8 @@ void sp_dialogue_take(struct sp_exchanges *exchanges, struct sp_dialogue *dialog
 
 uint32_t sp_dialogue_interfaces(const struct sp_dialogue *dialogue)
 {
-    return dialogue->serves && !dialogue->relays ? dialogue->interfaces : SP_SERVICE_INTERFACES;
+    return dialogue->serves && !dialogue->relays ? dialogue->interfaces | (dialogue->reports ? SP_N11 : 0)
+                                                 : SP_SERVICE_INTERFACES;
 }
 
 void sp_dialogue_forget(struct sp_exchanges *exchanges, struct sp_dialogue *dialogue, int64_t before)

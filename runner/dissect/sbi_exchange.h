@@ -20,6 +20,7 @@ struct sp_dialogue {
     GQueue requests; /* the unanswered, oldest first */
     bool has_client;
     struct sp_endpoint client;
+    bool reports;        /* it has carried an AMF's event reports, which may be for an SMF */
     bool serves;         /* it has carried a service message */
     bool relays;         /* one end is an SCP or SEPP */
     uint32_t interfaces; /* of those messages */

@@ -91,6 +91,7 @@ struct sp_ap_paging {
     char imsi[SP_DIGITS_SIZE]; /* S1AP paging by IMSI; otherwise empty */
     bool has_index;
     uint16_t index; /* UE Identity Index value, TS 36.413 9.2.3.10 */
+    uint16_t drx;   /* Paging DRX, or in a set-up the Default Paging DRX, in radio frames; or 0 */
     bool cs_domain;
     uint8_t priority; /* 1 to 8, or 0 */
     uint8_t attempt;  /* Paging Attempt Count, or 0 */

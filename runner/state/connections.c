@@ -241,6 +241,8 @@ static void update_node(struct node *node, enum sp_ap_effect effect, const struc
 {
     while (effect == SP_AP_NODE_SETUP && node->entries.head)
         close_entry(g_queue_peek_head(&node->entries));
+    if (message->ap->paging.drx)
+        node->ran.default_drx = message->ap->paging.drx;
     if (effect == SP_AP_RESET) {
         for (GList *link = node->entries.head; link; link = link->next)
             ((struct entry *)link->data)->connection.doubt_frame = message->frame;

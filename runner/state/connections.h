@@ -44,6 +44,7 @@ struct sp_ran_node {
     bool access_known;
     enum sp_access access;
     uint32_t setup_frame; /* of the message that listed its TAIs, or 0 */
+    uint16_t default_drx; /* in radio frames, or 0 */
     GArray *tais;         /* struct sp_tai */
     uint64_t ue_streams;  /* bit n: the core has sent UE-associated signalling on SCTP stream n, below 64 */
 };

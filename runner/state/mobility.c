@@ -101,10 +101,49 @@ static void keep(struct sp_kept_ie *kept, const struct sp_message *message, enum
         memcpy(kept->value, value.data, kept->length);
 }
 
+/* TS 24.501 9.11.3.2A; TS 24.008 10.5.5.6. The codes from `first` stand for 32 to 256 frames. */
+static void set_drx(struct sp_mobility *mobility, unsigned code, unsigned first, uint32_t frame)
+{
+    mobility->drx = code >= first && code <= first + 3 ? (uint16_t)(32U << (code - first)) : 0;
+    mobility->drx_frame = frame;
+}
+
+/* In EPS the UE's word holds, and an update gives it only if it has changed (TS 24.301 5.5.1.2.4, 5.5.3.2.2). */
+static void take_eps_drx(struct sp_mobility *mobility, const struct sp_message *request)
+{
+    const struct sp_registration *registration = &mobility->on[SP_ACCESS_3GPP];
+    const struct sp_ie *ie = sp_nas_ie(request->nas, SP_IE_DRX_PARAMETER);
+    struct sp_identity identity;
+    if (ie && ie->value.length == 2)
+        set_drx(mobility, ie->value.data[1] >> 4, 6, request->frame);
+    else if (request->nas->plain.type == SP_EMM_ATTACH_REQUEST)
+        set_drx(mobility, 0, 6, sp_nas_is_complete(request->nas) ? request->frame : 0);
+    /* The last request came to nothing, or the UE has since been elsewhere and may have changed it there. */
+    else if (registration->state != SP_REGISTERED || registration->request_frame || !sp_nas_is_complete(request->nas) ||
+             !sp_sender_identity(request->nas, &identity) || identity.type != SP_GUTI ||
+             !sp_guti_equal(identity.guti, mobility->current.guti))
+        mobility->drx_frame = 0;
+}
+
+/* A periodic registration changes nothing. What a mobility update without the IE leaves is not laid down. */
+static void take_5gs_drx(struct sp_mobility *mobility, const struct sp_message *accept)
+{
+    const enum sp_registration_kind kind = mobility->on[SP_ACCESS_3GPP].kind;
+    const bool complete = sp_nas_is_complete(accept->nas);
+    if (sp_nas_ie(accept->nas, SP_IE_NEGOTIATED_DRX_PARAMETERS))
+        set_drx(mobility, sp_nas_octet(accept->nas, SP_IE_NEGOTIATED_DRX_PARAMETERS) & 0x0f, 1, accept->frame);
+    else if (complete && kind == SP_INITIAL_REGISTRATION)
+        set_drx(mobility, 0, 1, accept->frame);
+    else if (!complete || (kind != SP_PERIODIC_REGISTRATION && mobility->drx))
+        mobility->drx_frame = 0;
+}
+
 static void take_request(struct sp_mobility *mobility, const struct sp_message *message)
 {
     const struct sp_nas *nas = message->nas;
     struct sp_registration *registration = &mobility->on[message->access];
+    if (nas->system == SP_EPS)
+        take_eps_drx(mobility, message);
     registration->kind = sp_registration_kind_of(nas);
     if (nas->nesting != SP_REPLAYED || !registration->request_frame)
         registration->request_frame = message->frame;
@@ -139,11 +178,28 @@ static void take_area(struct sp_registration *registration, const struct sp_mess
     registration->tais = g_memdup2(list.tais, registration->tai_count * sizeof *list.tais);
 }
 
+/* TS 24.501 5.3.5.2 and 5.4.4.3: an accept without a list lifts the restriction, and a command without one keeps it. */
+static void take_service_area(struct sp_mobility *mobility, const struct sp_message *message)
+{
+    const struct sp_registration *registration = &mobility->on[SP_ACCESS_3GPP];
+    const struct sp_ie *ie = sp_nas_ie(message->nas, SP_IE_SERVICE_AREA_LIST);
+    if (!ie && message->nas->plain.type == SP_5GMM_CONFIGURATION_UPDATE_COMMAND && sp_nas_is_complete(message->nas) &&
+        !sp_nas_ie(message->nas, SP_IE_TAI_LIST) && !sp_nas_ie(message->nas, SP_IE_PRIORITY_INDICATOR))
+        return;
+    struct sp_service_area area;
+    bool barred = ie && message->access == SP_ACCESS_3GPP && !message->access_guessed && registration->tai_count &&
+                  sp_service_area_decode(ie->value, &area, &(struct sp_error){0});
+    for (size_t i = 0; barred && i < registration->tai_count; i++)
+        barred = !sp_service_area_allows(&area, registration->tais[i]);
+    mobility->non_allowed_frame = barred ? message->frame : 0;
+}
+
 static void take_assignments(struct sp_network *network, struct sp_subscriber *ue, struct sp_mobility *mobility,
                              const struct sp_message *message)
 {
     if (!message->access_guessed)
         take_area(&mobility->on[message->access], message);
+    take_service_area(mobility, message);
     mobility->area_bound |= sp_nas_ie(message->nas, SP_IE_SERVICE_AREA_LIST) ||
                             sp_nas_ie(message->nas, SP_IE_LADN_INFORMATION) ||
                             sp_nas_ie(message->nas, SP_IE_EXTENDED_LADN_INFORMATION);
@@ -181,6 +237,8 @@ static void take_accept(struct sp_mobility *mobility, const struct sp_message *m
     registration->alone = result == (message->access == SP_ACCESS_3GPP ? 1 : 2);
     if (message->access == SP_ACCESS_NON_3GPP)
         return;
+    if (nas->system == SP_5GS)
+        take_5gs_drx(mobility, message);
     keep(&mobility->features, message,
          nas->system == SP_5GS ? SP_IE_5GS_NETWORK_FEATURE_SUPPORT : SP_IE_EPS_NETWORK_FEATURE_SUPPORT, true);
     keep(&mobility->mico, message, SP_IE_MICO_INDICATION, true);

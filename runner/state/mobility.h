@@ -65,6 +65,10 @@ struct sp_mobility {
     struct sp_kept_ie imsi_offset;   /* Negotiated IMSI offset */
     bool sleeps;                     /* the last accept gave it extended DRX or an active time */
     bool area_bound;                 /* the UE has been given a service area list or LADN information */
+
+    uint16_t drx;               /* the UE specific cycle in radio frames, or 0 */
+    uint32_t drx_frame;         /* that gave it, or showed that there is none; 0 if that is unknown */
+    uint32_t non_allowed_frame; /* whose service area list allows none of the registration area, or 0 */
 };
 
 extern const struct sp_part sp_5gmm_part;

@@ -3,6 +3,8 @@
 #include <arpa/inet.h>
 #include <string.h>
 
+#include "runner/state/amf_events.h"
+
 struct sm_contexts {
     struct sp_sm_context *first;
 };
@@ -69,6 +71,20 @@ const struct sp_sm_context *sp_sm_context_for(const struct sp_subscriber *ue, co
             found = context;
     }
     return found;
+}
+
+static uint32_t name_of(const char *authority)
+{
+    return authority ? g_str_hash(authority) : 0;
+}
+
+bool sp_reaches_smf(const struct sp_sm_context *context, const struct sp_message *message)
+{
+    /* All functions may share one address, so only the port, or the name given to a relay, tells them apart. */
+    if (message->sbi->relayed)
+        return context->smf_name && context->smf_name == name_of(message->sbi->authority);
+    return context->smf.address.length && sp_address_equal(&context->smf.address, &message->destination.address) &&
+           context->smf.port == message->destination.port;
 }
 
 bool sp_sm_context_is_unnamed(const struct sp_sm_context *context)
@@ -216,6 +232,8 @@ static void take_creation(struct tracking *t)
     sp_keep_text(&context->dnn, selected ? selected : sp_body_text(body, "dnn"));
     context->has_s_nssai = sp_body_s_nssai(sp_body_at(body, "sNssai"), &context->s_nssai);
     context->ladn = sp_body_at(body, "presenceInLadn") != NULL;
+    context->inside_ladn = sp_is_inside(sp_body_text(body, "presenceInLadn"));
+    context->smf_name = name_of(t->sbi->authority);
     context->has_home_smf = sp_body_at(body, "hSmfUri") || sp_body_at(body, "smfUri");
     context->request_type = request_type_in(body);
     context->interworking = sp_interworking_in(body);
@@ -274,6 +292,8 @@ static void take_update(const struct tracking *t)
             set_ebis(t, 0);
     }
     take_access(context, body);
+    if (sp_body_at(body, "presenceInLadn"))
+        context->inside_ladn = sp_is_inside(sp_body_text(body, "presenceInLadn"));
     context->may_change_access = sp_body_true(body, "anTypeCanBeChanged");
     set_ebis(t, context->ebis & (uint16_t)~sp_body_ebis(body, "revokeEbiList"));
     if (context->access == SP_ACCESS_NON_3GPP && !context->multi_access)
@@ -401,6 +421,22 @@ static void take_message(const struct tracking *t)
     }
 }
 
+/* Bad news may have reached the SMF whoever it is sent to. Good news counts only if it is seen to. */
+static void take_reports(struct sp_subscriber *ue, const struct sp_message *message)
+{
+    const char *reachability = sp_reported_reachability(ue, message);
+    for (struct sp_sm_context *context = (void *)sp_sm_contexts(ue); context; context = context->next) {
+        const char *presence = sp_reported_presence(ue, message, context->dnn);
+        const bool told = sp_reaches_smf(context, message);
+        if (reachability && !g_str_equal(reachability, "REACHABLE"))
+            context->refusal_frame = message->frame;
+        else if (reachability && told)
+            context->refusal_frame = 0;
+        if (presence)
+            context->inside_ladn = sp_is_inside(presence) && (told || context->inside_ladn);
+    }
+}
+
 /* Whether the request shows that its session exists, though its creation was not captured. */
 static bool shows_a_session(const struct sp_message *message)
 {
@@ -414,6 +450,8 @@ static void track(struct sp_network *network, struct sp_subscriber *ue, const st
 {
     if (!message->sbi || message->nas)
         return;
+    if (sp_has_amf_reports(message))
+        take_reports(ue, message);
     struct tracking t = {network, ue, message, message->sbi, (struct sp_sm_context *)sp_sm_context_for(ue, message)};
     if (!t.context && shows_a_session(message) && t.sbi->operation != SP_SBI_CREATE_SM_CONTEXT)
         t.context = context_for_writing(ue, psi_in(t.sbi->body));

@@ -65,10 +65,12 @@ struct sp_sm_context {
     bool may_change_access; /* the AMF has offered the move to 3GPP access, and awaits the answer */
     bool multi_access;
     bool ladn;
+    bool inside_ladn;  /* as the AMF last told the SMF */
     bool has_home_smf; /* the AMF's peer is a V-SMF or I-SMF */
     enum sp_access access;
     enum sp_request_type request_type;
     struct sp_endpoint smf; /* of length 0 if only a relay was seen */
+    uint32_t smf_name;      /* a hash of its authority, or 0 */
     struct sp_address ipv4; /* as the PCF was told it */
 
     enum sp_interworking interworking;
@@ -80,7 +82,7 @@ struct sp_sm_context {
     enum sp_user_plane user_plane;
     uint32_t user_plane_frame;
     struct sp_pending_transfer transfer;
-    uint32_t refusal_frame; /* the AMF refused or failed a transfer, and has not been in touch since; or 0 */
+    uint32_t refusal_frame; /* the AMF failed a transfer or said that it would, and has said no more since; or 0 */
 
     uint64_t uris[SP_CONTEXT_URI_COUNT];
 };
@@ -93,6 +95,9 @@ const struct sp_sm_context *sp_sm_contexts(const struct sp_subscriber *ue);
 const struct sp_sm_context *sp_sm_context_of(const struct sp_subscriber *ue, unsigned psi);
 /* The one that a service message concerns, or NULL. A CreateSMContext request concerns none yet. */
 const struct sp_sm_context *sp_sm_context_for(const struct sp_subscriber *ue, const struct sp_message *message);
+
+/* Whether a request is seen to go to the context's SMF. */
+bool sp_reaches_smf(const struct sp_sm_context *context, const struct sp_message *message);
 
 /* Whether it lives under a reference that the capture has not shown, so that requests for it go unrecognised. */
 bool sp_sm_context_is_unnamed(const struct sp_sm_context *context);

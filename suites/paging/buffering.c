@@ -1,11 +1,7 @@
 /* The UPF's and the SMF's part in reaching an idle UE: TS 23.502 4.2.3.3 steps 2, 3 and 7. */
+#include "runner/state/amf_events.h"
 #include "runner/state/n4.h"
 #include "suites/paging/downlink.h"
-
-static bool reports_downlink_data(const struct sp_message *message)
-{
-    return message->event == SP_ON_PFCP(SP_PFCP_REPORT_REQUEST) && message->pfcp->report_type & SP_PFCP_DOWNLINK_DATA;
-}
 
 /* The context of the session that a PFCP message is for, if N11 has shown it as active. */
 static const struct sp_sm_context *context_of(const struct sp_case *c, const struct sp_message *message)
@@ -17,9 +13,9 @@ static const struct sp_sm_context *context_of(const struct sp_case *c, const str
 
 static void judge_transfer_sent(struct sp_case *c, const struct sp_message *report)
 {
-    const struct sp_sm_context *context = reports_downlink_data(report) ? context_of(c, report) : NULL;
+    const struct sp_sm_context *context = sp_reports_downlink_data(report) ? context_of(c, report) : NULL;
     if (!context || context->user_plane != SP_USER_PLANE_DEACTIVATED || context->transfer.frame ||
-        context->refusal_frame || context->ladn)
+        context->refusal_frame || (context->ladn && !context->inside_ladn))
         return;
     sp_cite(c, context->user_plane_frame);
     sp_await(c, SP_AFTERMATH, &context->psi, sizeof context->psi);
@@ -28,14 +24,14 @@ static void judge_transfer_sent(struct sp_case *c, const struct sp_message *repo
 static void follow_transfer_sent(struct sp_case *c, const struct sp_message *message)
 {
     const uint8_t psi = *(const uint8_t *)c->memo;
-    if (reports_downlink_data(message) && context_of(c, message) && context_of(c, message)->psi == psi)
+    if (sp_reports_downlink_data(message) && context_of(c, message) && context_of(c, message)->psi == psi)
         sp_absorb(c);
     else if (message->event == SP_ON_TRANSFER && sp_concerns(c, message, psi))
         sp_pass(c);
     /* The UE comes by itself, or the SMF has learnt elsewhere that it is unreachable and stops the reports. */
     else if (sp_concerns(c, message, psi) || (message->pfcp && message->pfcp->drop_buffered) ||
              message->event == SP_ON_PFCP(SP_PFCP_MODIFICATION_REQUEST) ||
-             message->event == SP_ON_PFCP(SP_PFCP_DELETION_REQUEST) ||
+             message->event == SP_ON_PFCP(SP_PFCP_DELETION_REQUEST) || sp_has_amf_reports(message) ||
              (message->sbi && message->sbi->operation == SP_SBI_OTHER))
         sp_dismiss(c);
 }
@@ -55,9 +51,10 @@ const struct sp_check sp_smf_transfer_sent = {
     .clause = "TS 23.502 4.2.3.3",
     .since = 15,
     .expected = "an N1N2MessageTransfer for that session",
-    .details =
-        "Only a warning: the SMF may know from an earlier event report that the UE is unreachable. Not judged for "
-        "a LADN session, or after the AMF has refused a transfer.",
+    .details = "Only a warning: the SMF may know from an event report that the capture lacks that the UE is "
+               "unreachable. Not judged for "
+               "a LADN session unless the UE is inside its area, or after the AMF has refused a transfer or reported "
+               "the UE unreachable.",
     .exercise = "downlink data for a session whose user plane is deactivated",
     .needs = {SP_N4, SP_N11},
     .on = {SP_ON_PFCP(SP_PFCP_REPORT_REQUEST)},
@@ -100,60 +97,6 @@ const struct sp_check sp_smf_no_repeat = {
     .needs = {SP_N11},
     .on = {SP_ON_TRANSFER},
     .judge = judge_repeat,
-};
-
-struct refused {
-    uint8_t psi;
-    bool reported; /* the UPF has reported more data since */
-};
-
-static void judge_restraint(struct sp_case *c, const struct sp_message *answer)
-{
-    const struct sp_sm_context *context = sp_sm_context_for(c->ue, answer);
-    /* With a waiting time or a time to retry, the AMF has itself invited another request. */
-    if (context && !sp_body_at(answer->sbi->body, "errInfo") &&
-        (sp_has_cause(answer, "UE_NOT_REACHABLE") || sp_has_cause(answer, "UE_IN_NON_ALLOWED_AREA")))
-        sp_await(c, 2 * SP_REQUEST_TIME, &(struct refused){context->psi, false}, sizeof(struct refused));
-}
-
-static void follow_restraint(struct sp_case *c, const struct sp_message *message)
-{
-    struct refused *refused = c->memo;
-    struct sp_downlink downlink;
-    if (reports_downlink_data(message)) {
-        refused->reported = true;
-        sp_cite(c, message->frame);
-    } else if (sp_ue_appears(message) || (message->sbi && !message->sbi->response && message->from == SP_AMF)) {
-        sp_dismiss(c);
-    } else if (sp_downlink_in(c, message, &downlink) && downlink.psi == refused->psi) {
-        sp_breach(c, "another transfer for session %u, with no word from the AMF since", refused->psi);
-    }
-}
-
-static void expire_restraint(struct sp_case *c)
-{
-    if (!((const struct refused *)c->memo)->reported)
-        return;
-    if (!sp_outlasted(c, SP_N11 | SP_N4))
-        sp_inconclusive(c, "the capture ends too soon after the UPF's report");
-    sp_pass(c);
-}
-
-const struct sp_check sp_smf_restraint = {
-    .id = "paging.buffering.no-transfer-while-unreachable",
-    .title = "An SMF that has been told that the UE is unreachable does not ask again",
-    .role = SP_SMF,
-    .level = SP_SHOULD,
-    .clause = "TS 23.502 4.2.3.3",
-    .since = 15,
-    .expected = "no transfer for further downlink data until the AMF makes contact",
-    .details = "Only a warning: step 3c leaves the choice to the network's policy.",
-    .exercise = "more downlink data after the AMF has answered UE_NOT_REACHABLE or UE_IN_NON_ALLOWED_AREA",
-    .needs = {SP_N11},
-    .on = {SP_ON_TRANSFER_ANSWER},
-    .judge = judge_restraint,
-    .follow = follow_restraint,
-    .expire = expire_restraint,
 };
 
 struct postponed {
@@ -236,9 +179,9 @@ static void follow_reports(struct sp_case *c, const struct sp_message *message)
     else if (message->event == SP_ON_PFCP(SP_PFCP_MODIFICATION_REQUEST) ||
              message->event == SP_ON_PFCP(SP_PFCP_DELETION_REQUEST))
         sp_dismiss(c);
-    else if (reports_downlink_data(message) && !instruction->in_force)
+    else if (sp_reports_downlink_data(message) && !instruction->in_force)
         sp_inconclusive(c, "the report may have crossed the instruction, whose acceptance is not seen");
-    else if (reports_downlink_data(message))
+    else if (sp_reports_downlink_data(message))
         sp_require(c, instruction->action & SP_PFCP_NOTIFY, "a downlink data report, although the SMF asked for none");
 }
 

@@ -1,5 +1,6 @@
 #include "suites/paging/downlink.h"
 
+#include "runner/message/pfcp.h"
 #include "runner/state/ap_effect.h"
 #include "runner/state/paging.h"
 
@@ -63,4 +64,22 @@ bool sp_ue_appears(const struct sp_message *message)
 {
     return sp_ap_effect_of(message->event) == SP_AP_INITIAL || message->event == SP_ON_NAS(SP_5GMM_SERVICE_REQUEST) ||
            message->event == SP_ON_NGAP(SP_NGAP_UE_CONTEXT_RESUME_REQUEST);
+}
+
+bool sp_reports_downlink_data(const struct sp_message *message)
+{
+    return message->event == SP_ON_PFCP(SP_PFCP_REPORT_REQUEST) && message->pfcp->report_type & SP_PFCP_DOWNLINK_DATA;
+}
+
+enum sp_answer sp_is_regulatory(const struct sp_case *c, const struct sp_downlink *downlink)
+{
+    const struct sp_sm_context *context = sp_sm_context_of(c->ue, downlink->psi);
+    if (!context || !context->create_frame)
+        return SP_NOT_SAID;
+    if (context->request_type == SP_INITIAL_EMERGENCY_REQUEST ||
+        context->request_type == SP_EXISTING_EMERGENCY_PDU_SESSION)
+        return SP_SAID_YES;
+    if (!downlink->arp_priority || !sp_declares(c->profile, SP_PRIORITY_SERVICES_ARP))
+        return SP_NOT_SAID;
+    return downlink->arp_priority <= sp_variant_number(c->profile, SP_PRIORITY_SERVICES_ARP) ? SP_SAID_YES : SP_SAID_NO;
 }

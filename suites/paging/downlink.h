@@ -11,6 +11,12 @@
 #define SP_ON_TRANSFER_FAILURE SP_ON_SBI_REQUEST(SP_SBI_N1N2_TRANSFER_FAILURE)
 #define SP_ON_CONTEXT_UPDATE SP_ON_SBI_REQUEST(SP_SBI_UPDATE_SM_CONTEXT)
 
+#define SP_PRIORITY_SERVICES_ARP "priority-services-arp"
+
+enum {
+    SP_LAST_PRIORITIZED_LEVEL = 8 /* TS 23.501 5.7.2.2 */
+};
+
 /* An N1N2MessageTransfer that asks for the user plane of an established single-access session. */
 struct sp_downlink {
     uint32_t exchange;
@@ -23,11 +29,14 @@ struct sp_downlink {
 /* False for any other message. Makes the case rely on the frame that showed the session's access. */
 bool sp_downlink_in(struct sp_case *c, const struct sp_message *message, struct sp_downlink *downlink);
 bool sp_answers_transfer(const struct sp_downlink *downlink, const struct sp_message *message);
+bool sp_reports_downlink_data(const struct sp_message *message);
 bool sp_has_cause(const struct sp_message *message, const char *cause);
 /* Whether a service message is about this session. */
 bool sp_concerns(const struct sp_case *c, const struct sp_message *message, unsigned psi);
 /* The context, other than that of `psi`, for which the AMF has said that it is trying to reach the UE; or NULL. */
 const struct sp_sm_context *sp_other_attempt(const struct sp_case *c, unsigned psi);
+/* Whether it is for a regulatory prioritized service: an emergency session, or an ARP that the profile declares so. */
+enum sp_answer sp_is_regulatory(const struct sp_case *c, const struct sp_downlink *downlink);
 /* Whether the message is the first of the UE's on a connection, or a request for service on one. */
 bool sp_ue_appears(const struct sp_message *message);
 

@@ -3,12 +3,6 @@
 #include "runner/state/paging.h"
 #include "suites/paging/downlink.h"
 
-static const char declared_levels[] = "priority-services-arp";
-
-enum {
-    LAST_PRIORITIZED_LEVEL = 8 /* TS 23.501 5.7.2.2 */
-};
-
 struct request {
     struct sp_downlink downlink;
     bool during_paging;
@@ -27,8 +21,8 @@ static void await_page(struct sp_case *c, const struct sp_message *transfer)
     for (const struct sp_sm_context *context = sp_sm_contexts(c->ue); request.during_paging && context;
          context = context->next) {
         const uint8_t earlier = context->transfer.arp_priority;
-        if (earlier &&
-            (earlier <= request.downlink.arp_priority || earlier <= sp_variant_number(c->profile, declared_levels)))
+        if (earlier && (earlier <= request.downlink.arp_priority ||
+                        earlier <= sp_variant_number(c->profile, SP_PRIORITY_SERVICES_ARP)))
             return;
     }
     sp_await(c, 2 * SP_SECOND, &request, sizeof request);
@@ -51,7 +45,7 @@ static bool is_its_page(struct sp_case *c, struct request *request, const struct
 
 static bool is_for_priority_services(const struct sp_case *c, const struct request *request)
 {
-    return request->downlink.arp_priority <= sp_variant_number(c->profile, declared_levels);
+    return request->downlink.arp_priority <= sp_variant_number(c->profile, SP_PRIORITY_SERVICES_ARP);
 }
 
 static void follow_declared(struct sp_case *c, const struct sp_message *message)
@@ -88,7 +82,7 @@ const struct sp_check sp_priority_declared = {
     .expected =
         "Paging Priority for the declared ARP levels only, in a further page if the UE is being paged without one",
     .exercise = "downlink data with and without such an ARP, for an idle UE",
-    .variant = "priority-services-arp",
+    .variant = SP_PRIORITY_SERVICES_ARP,
     .needs = {SP_N11, SP_N2},
     .on = {SP_ON_TRANSFER},
     .judge = await_page,
@@ -101,7 +95,7 @@ static void doubt(struct sp_case *c, const char *observed, const struct request 
     sp_inconclusive(c,
                     "%s for ARP level %u; which levels are for priority services is the operator's choice, which a "
                     "profile declares as %s",
-                    observed, request->downlink.arp_priority, declared_levels);
+                    observed, request->downlink.arp_priority, SP_PRIORITY_SERVICES_ARP);
 }
 
 static void follow_later_requests(struct sp_case *c, struct request *request, const struct sp_message *message)
@@ -136,7 +130,7 @@ static void follow_undeclared(struct sp_case *c, const struct sp_message *messag
         return;
     request->prioritized = message->ap->paging.priority;
     sp_cite(c, message->frame);
-    if (request->prioritized != (request->downlink.arp_priority <= LAST_PRIORITIZED_LEVEL))
+    if (request->prioritized != (request->downlink.arp_priority <= SP_LAST_PRIORITIZED_LEVEL))
         doubt(c, request->prioritized ? "a priority" : "no priority", request);
     else if (request->prioritized)
         sp_await(c, 3600 * SP_SECOND, NULL, 0);
@@ -149,7 +143,7 @@ static void expire_undeclared(struct sp_case *c)
     const struct request *request = c->memo;
     if (request->prioritized)
         sp_pass(c);
-    else if (request->during_paging && request->downlink.arp_priority <= LAST_PRIORITIZED_LEVEL)
+    else if (request->during_paging && request->downlink.arp_priority <= SP_LAST_PRIORITIZED_LEVEL)
         doubt(c, "no further page", request);
     sp_dismiss(c);
 }
@@ -165,7 +159,7 @@ const struct sp_check sp_priority_consistent = {
     .details = "Without the operator's mapping, a priority for levels 1 to 8 passes, as does none for 9 to 15; the "
                "reverse is inconclusive.",
     .exercise = "downlink data with the same ARP, twice, for an idle UE",
-    .unless = "priority-services-arp",
+    .unless = SP_PRIORITY_SERVICES_ARP,
     .needs = {SP_N11, SP_N2},
     .on = {SP_ON_TRANSFER},
     .judge = await_page,

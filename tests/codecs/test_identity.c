@@ -145,6 +145,25 @@ static void malformed_identities(void **state)
     }
 }
 
+static void service_areas(void **state)
+{
+    (void)state;
+    const struct sp_plmn plmn = {1, 1, 2};
+    struct sp_service_area area;
+    assert_true(sp_service_area_decode(hex("00 00f110 000001  21 00f110 000007"), &area, &(struct sp_error){0}));
+    assert_true(sp_service_area_allows(&area, (struct sp_tai){plmn, 8}));
+    assert_false(sp_service_area_allows(&area, (struct sp_tai){plmn, 9}));
+    assert_true(sp_service_area_decode(hex("c0 00f110 000001"), &area, &(struct sp_error){0}));
+    assert_false(sp_service_area_allows(&area, (struct sp_tai){plmn, 1}));
+    assert_true(sp_service_area_allows(&area, (struct sp_tai){plmn, 2}));
+    assert_true(sp_service_area_decode(hex("e0 00f110"), &area, &(struct sp_error){0}));
+    assert_true(sp_service_area_allows(&area, (struct sp_tai){plmn, 1}));
+
+    assert_false(sp_service_area_decode(hex("00 00f110 000001  80 00f110 000002"), &area, &(struct sp_error){0}));
+    assert_false(sp_service_area_decode(hex("01 00f110 000001"), &area, &(struct sp_error){0}));
+    assert_false(sp_service_area_decode(hex("60 00"), &area, &(struct sp_error){0}));
+}
+
 static void tai_lists(void **state)
 {
     struct sp_writer writer = fresh_writer();
@@ -216,6 +235,7 @@ int main(void)
         cmocka_unit_test(other_identities),
         cmocka_unit_test(malformed_identities),
         cmocka_unit_test(tai_lists),
+        cmocka_unit_test(service_areas),
         cmocka_unit_test(dnns),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
