@@ -1,4 +1,5 @@
-/* MAC PDUs in Wireshark's framing, as srsRAN and OAI log them. Only paging, the CCCH and the SRBs are read. */
+/* MAC PDUs in Wireshark's framing, as srsRAN and OAI log them. Only paging, the CCCH, the SRBs and LTE's SIBs are read.
+ */
 #include "runner/capture/frame.h"
 #include "runner/dissect/extractors.h"
 #include "runner/dissect/srb.h"
@@ -7,11 +8,15 @@ enum {
     UDP_HEADER = 8,
     PAGING_RNTI = 1,
     CELL_RNTI = 3,
+    SYSTEM_RNTI = 4,
+    LTE_TDD = 2,
 
     PAYLOAD_TAG = 0x01,
     RNTI_TAG = 0x02,
+    LTE_SUBFRAME_TAG = 0x04,
     LTE_CRC_TAG = 0x07,
     LTE_PHY_TAG = 0x0b,
+    LTE_COVERAGE_TAG = 0x0e,
     LTE_NB_TAG = 0x0f,
     LTE_SR_TAG = 0x11,
 
@@ -25,6 +30,8 @@ struct transport_block {
     enum sp_direction direction;
     uint8_t rnti_type;
     uint16_t rnti;
+    bool enhanced_coverage; /* it is on the MPDCCH, which has occasions of its own */
+    struct sp_subframe subframe;
     struct sp_octets octets;
 };
 
@@ -38,6 +45,7 @@ static bool read_context(struct sp_octets octets, struct transport_block *block)
         return false;
     block->direction = octets.data[1] ? SP_DOWNLINK : SP_UPLINK;
     block->rnti_type = octets.data[2];
+    const bool tdd = octets.data[0] == LTE_TDD;
 
     for (octets = sp_after(octets, 3); octets.length > 2 && octets.data[0] != PAYLOAD_TAG;) {
         const uint8_t tag = octets.data[0];
@@ -49,6 +57,9 @@ static bool read_context(struct sp_octets octets, struct transport_block *block)
             block->rnti = sp_be16(octets.data + 1);
         if (!nr && ((tag == LTE_CRC_TAG && first != 1) || (tag == LTE_NB_TAG && first)))
             return false;
+        if (!nr && tag == LTE_SUBFRAME_TAG)
+            block->subframe = (struct sp_subframe){true, tdd, octets.data[2] & 0x0f, sp_be16(octets.data + 1) >> 4};
+        block->enhanced_coverage |= !nr && tag == LTE_COVERAGE_TAG && first;
         if (tag == LTE_PHY_TAG)
             size += first;
         if (tag == LTE_SR_TAG)
@@ -190,8 +201,11 @@ static bool take(void *state, const struct sp_packet *packet)
     whole.missing = 0;
     block.packet = block.rat == SP_RAT_NR && block.rnti_type == CELL_RNTI ? &whole : packet;
     sp_report_alive(packet, SP_UU);
-    if (block.rnti_type == PAGING_RNTI) {
-        const struct sp_rrc_pdu pdu = pdu_on(&block, SP_PCCH, block.octets);
+    block.subframe.known &= !block.enhanced_coverage;
+    if (block.rnti_type == PAGING_RNTI || (block.rnti_type == SYSTEM_RNTI && block.subframe.known)) {
+        block.rnti = UINT16_MAX; /* one log for all that is broadcast */
+        struct sp_rrc_pdu pdu = pdu_on(&block, block.rnti_type == PAGING_RNTI ? SP_PCCH : SP_BCCH, block.octets);
+        pdu.log.subframe = block.subframe;
         sp_deliver_rrc(packet, &pdu);
     } else if (block.rnti_type == CELL_RNTI) {
         (block.rat == SP_RAT_NR ? read_nr : read_lte)(&block);

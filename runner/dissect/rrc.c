@@ -32,6 +32,8 @@ enum {
     DEFAULT_DRB,
     FLOWS_TO_ADD,
     QFI,
+    PAGING_CYCLE,
+    NB,
     FIELD_COUNT,
 };
 
@@ -65,6 +67,8 @@ static const char *const fields[FIELD_COUNT] = {
     [DEFAULT_DRB] = "nr-rrc.defaultDRB",
     [FLOWS_TO_ADD] = "nr-rrc.mappedQoS_FlowsToAdd",
     [QFI] = "nr-rrc.QFI",
+    [PAGING_CYCLE] = "lte-rrc.defaultPagingCycle",
+    [NB] = "lte-rrc.nB",
 };
 
 /* A fault in what RRC only carries must not hide the rest of the message. */
@@ -316,6 +320,19 @@ static void read_nas(const struct sp_packet *packet, const struct sp_field *root
     }
 }
 
+/* The first two bits of an LTE BCCH-DL-SCH message tell SystemInformation, which may hold SIB2, from SIB1. */
+static void read_system_information(const struct sp_packet *packet, struct sp_octets octets, struct sp_rrc *rrc)
+{
+    const unsigned choice = octets.length ? octets.data[0] >> 6 : UINT8_MAX;
+    rrc->sib1 = choice == 1;
+    if (choice != 0)
+        return;
+    const struct sp_tree tree = sp_dissect(packet, &sp_rrc_extractor, "lte-rrc.bcch.dl.sch", octets);
+    if (!tree.malformed && sp_field_find(tree.root, NB))
+        rrc->pcch = (struct sp_pcch_config){(uint16_t)(32U << (sp_field_number(tree.root, PAGING_CYCLE, 0) & 3)),
+                                            (uint8_t)(sp_field_number(tree.root, NB, 0) & 7)};
+}
+
 static bool is_worth_dissecting(enum sp_rrc_kind kind)
 {
     return kind != SP_RRC_OTHER && kind != SP_RRC_BROADCAST && kind != SP_RRC_SETUP && kind != SP_RRC_REJECT &&
@@ -330,6 +347,8 @@ struct sp_message sp_read_rrc(const struct sp_packet *packet, const struct sp_rr
     struct sp_rrc *rrc;
     struct sp_message message = sp_rrc_message(packet, pdu, type.kind, &rrc);
     message.name = type.name;
+    if (pdu->channel == SP_BCCH && pdu->log.subframe.known)
+        read_system_information(packet, pdu->octets, rrc);
     if (!is_worth_dissecting(type.kind))
         return message;
 

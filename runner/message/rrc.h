@@ -46,6 +46,20 @@ enum sp_log_side {
     SP_SIDE_NETWORK,
 };
 
+/* When an LTE cell sent a message on the PDCCH, as a MAC log gives it. */
+struct sp_subframe {
+    bool known;
+    bool tdd;
+    uint8_t number;
+    uint16_t sfn;
+};
+
+/* PCCH-Config, TS 36.331 6.3.2 */
+struct sp_pcch_config {
+    uint16_t default_cycle; /* in radio frames; 0 if the message has none */
+    uint8_t nb;             /* nB is 4T halved this many times */
+};
+
 /* Where an RRC message or a bare NAS message was logged. */
 struct sp_radio_log {
     enum sp_log_side side;
@@ -53,6 +67,7 @@ struct sp_radio_log {
     uint64_t id;      /* tells one log, or one RNTI or F1 context in it, from another */
     uint32_t carrier; /* the EARFCN or NR-ARFCN of the cell, or 0 */
     bool after_gap;   /* PDCP sequence numbers show that a message is missing before this one */
+    struct sp_subframe subframe;
 };
 
 /* What a UE-NR-Capability says about voice (TS 38.331 6.3.3). A field counts for any duplex mode or range. */
@@ -101,6 +116,8 @@ struct sp_rrc {
     enum sp_direction direction;
 
     struct sp_rrc_page page;
+    bool sib1; /* these two are read only where the subframe is known */
+    struct sp_pcch_config pcch;
     bool has_s_tmsi; /* a connection request names the UE; on NR with the last 39 bits of its 5G-S-TMSI */
     uint64_t s_tmsi;
     uint8_t establishment_cause;

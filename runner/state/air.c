@@ -1,6 +1,7 @@
 #include "runner/state/air.h"
 
 #include "runner/state/ap_effect.h"
+#include "runner/state/cells.h"
 #include "runner/state/history.h"
 #include "runner/state/identities.h"
 #include "runner/state/mobility.h"
@@ -97,8 +98,10 @@ struct sp_subscriber *sp_identify_radio(struct sp_network *network, struct sp_me
     const struct sp_rrc *rrc = message->rrc;
     if (rrc && rrc->kind == SP_RRC_PAGING)
         return paged_subscriber(network, message);
-    if (rrc && rrc->kind == SP_RRC_BROADCAST)
+    if (rrc && rrc->kind == SP_RRC_BROADCAST) {
+        sp_track_cells(network, message);
         return NULL;
+    }
 
     struct sp_subscriber *ue = sp_find(network, log_key(message->log));
     if (message->duplicate)

@@ -47,6 +47,7 @@ enum sp_table_id {
     SP_TABLE_DNS,
     SP_TABLE_KEYS,
     SP_TABLE_GATEWAYS,
+    SP_TABLE_CELLS,
     SP_TABLE_COUNT,
 };
 

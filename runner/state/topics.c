@@ -3,6 +3,7 @@
 #include "runner/state/air.h"
 #include "runner/state/authentication.h"
 #include "runner/state/bearers.h"
+#include "runner/state/cells.h"
 #include "runner/state/ciphering.h"
 #include "runner/state/connections.h"
 #include "runner/state/contexts.h"
@@ -62,6 +63,7 @@ const struct sp_table *const sp_tables[SP_TABLE_COUNT] = {
     [SP_TABLE_DNS] = &sp_dns_table,
     [SP_TABLE_KEYS] = &sp_keys_table,
     [SP_TABLE_GATEWAYS] = &sp_gateways_table,
+    [SP_TABLE_CELLS] = &sp_cells_table,
 };
 
 sp_identifier *const sp_identifiers[SP_PROTOCOL_COUNT] = {
