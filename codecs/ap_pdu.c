@@ -4,6 +4,7 @@ enum {
     PDU_TYPES = 3,
     CRITICALITIES = 3,
     MOST_FIELDS = 65535, /* maxProtocolIEs and maxProtocolExtensions */
+    HEAD_BITS = 24,
     PLMN_DIGITS = 6,
     FILLER = 0xf,
 };
@@ -103,8 +104,17 @@ static enum sp_ap_criticality read_criticality(struct sp_per_reader *reader)
 struct sp_ap_field sp_ap_read_field(struct sp_per_reader *reader)
 {
     struct sp_ap_field field;
-    field.id = (uint16_t)sp_per_read_integer(reader, 0, UINT16_MAX, "IE id");
-    field.criticality = read_criticality(reader);
+    /* After the first, every field starts on an octet: two of id, and one with the criticality and zero padding. */
+    const bool whole = reader->variant == SP_PER_ALIGNED && reader->at % 8 == 0 && sp_per_left(reader) >= HEAD_BITS;
+    const uint8_t *head = whole ? reader->origin + reader->at / 8 : NULL;
+    if (head && head[2] >> 6 < CRITICALITIES && (head[2] & 0x3f) == 0) {
+        field.id = (uint16_t)(head[0] << 8 | head[1]);
+        field.criticality = (enum sp_ap_criticality)(head[2] >> 6);
+        reader->at += HEAD_BITS;
+    } else {
+        field.id = (uint16_t)sp_per_read_integer(reader, 0, UINT16_MAX, "IE id");
+        field.criticality = read_criticality(reader);
+    }
     field.value = sp_per_read_open(reader, "IE value");
     return field;
 }
@@ -164,8 +174,9 @@ struct sp_plmn sp_ap_read_plmn(struct sp_per_reader *reader)
 {
     const struct sp_bits bits = sp_per_read_octet_string(reader, 3, 3, plmn_field);
     struct sp_plmn plmn = {.mnc_digits = 3};
+    const uint64_t digits = sp_bits_value(bits, 0, bits.count);
     for (size_t i = 0; i < bits.count / 4; i++) {
-        const uint64_t digit = sp_bits_value(bits, 4 * (i ^ 1), 4);
+        const uint64_t digit = digits >> 4 * (PLMN_DIGITS - 1 - (i ^ 1)) & 0xf;
         uint16_t *number = i < 3 ? &plmn.mcc : &plmn.mnc;
         if (i == 3 && digit == FILLER)
             plmn.mnc_digits = 2;

@@ -1,8 +1,6 @@
 /* PLMN identities, tracking area identities and their lists. */
 #include "identity.h"
 
-#include <stdio.h>
-
 enum {
     FILLER = 0xf,
 };
@@ -25,14 +23,17 @@ bool sp_tai_equal(struct sp_tai a, struct sp_tai b)
     return a.tac == b.tac && sp_plmn_equal(a.plmn, b.plmn);
 }
 
+static char *put_digits(char *to, unsigned value, unsigned base, size_t count)
+{
+    for (size_t i = count; i-- > 0; value /= base)
+        to[i] = "0123456789abcdef"[value % base];
+    return to + count;
+}
+
 char *sp_plmn_text(struct sp_plmn plmn, char text[SP_PLMN_TEXT_SIZE])
 {
-    if (plmn.mnc_digits == 0)
-        (void)snprintf(text, SP_PLMN_TEXT_SIZE, "%03x%03x", plmn.mcc & 0xfffU, plmn.mnc & 0xfffU);
-    else if (plmn.mnc_digits == 2)
-        (void)snprintf(text, SP_PLMN_TEXT_SIZE, "%03u%02u", plmn.mcc % 1000U, plmn.mnc % 100U);
-    else
-        (void)snprintf(text, SP_PLMN_TEXT_SIZE, "%03u%03u", plmn.mcc % 1000U, plmn.mnc % 1000U);
+    const unsigned base = plmn.mnc_digits ? 10 : 16;
+    *put_digits(put_digits(text, plmn.mcc, base, 3), plmn.mnc, base, plmn.mnc_digits == 2 ? 2 : 3) = '\0';
     return text;
 }
 

@@ -78,7 +78,7 @@ uint64_t sp_read_uint(struct sp_reader *reader, size_t width, const char *field)
 
 uint8_t sp_read_u8(struct sp_reader *reader, const char *field)
 {
-    return (uint8_t)sp_read_uint(reader, 1, field);
+    return reader->origin && sp_left(reader) ? reader->origin[reader->at++] : (uint8_t)sp_read_uint(reader, 1, field);
 }
 
 uint16_t sp_read_u16(struct sp_reader *reader, const char *field)

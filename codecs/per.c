@@ -11,6 +11,7 @@ enum {
     MOST_FRAGMENTS = 4,
     BOUNDED_SIZE_LIMIT = 65536,
     UNALIGNED_STRING_BITS = 16, /* X.691 16.9, 17.6 */
+    LONGEST_QUICK_READ = 56,    /* bits that, with the rest of their last octet, fit in 64 */
 };
 
 static const char additions_field[] = "extension additions";
@@ -327,28 +328,36 @@ struct sp_bits sp_per_read_view(struct sp_per_reader *reader, size_t count, cons
     return bits;
 }
 
+/* Inlined into every read below, which is most of the cost of a PDU. */
+static inline uint64_t read_bits(struct sp_per_reader *reader, size_t count, const char *field)
+{
+    if (count == 0 || count > LONGEST_QUICK_READ || count > sp_per_left(reader)) {
+        const struct sp_bits bits = sp_per_read_view(reader, count, field);
+        return sp_bits_value(bits, 0, bits.count);
+    }
+    const uint8_t *octet = reader->origin + reader->at / 8;
+    uint64_t value = *octet & 0xffU >> reader->at % 8;
+    size_t held = 8 - reader->at % 8;
+    for (; held < count; held += 8)
+        value = value << 8 | *++octet;
+    reader->at += count;
+    return value >> (held - count);
+}
+
 uint64_t sp_per_read_bits(struct sp_per_reader *reader, size_t count, const char *field)
 {
-    /* Most fields lie within one octet. */
-    const size_t used = reader->at % 8;
-    if (count > 0 && used + count <= 8 && count <= sp_per_left(reader)) {
-        const unsigned octet = reader->origin[reader->at / 8];
-        reader->at += count;
-        return (octet & 0xffU >> used) >> (8 - used - count);
-    }
-    const struct sp_bits bits = sp_per_read_view(reader, count, field);
-    return sp_bits_value(bits, 0, bits.count);
+    return read_bits(reader, count, field);
 }
 
 bool sp_per_read_bit(struct sp_per_reader *reader, const char *field)
 {
-    return sp_per_read_bits(reader, 1, field) != 0;
+    return read_bits(reader, 1, field) != 0;
 }
 
 static void read_padding(struct sp_per_reader *reader, size_t count)
 {
     const size_t at = reader->at;
-    if (count && sp_per_read_bits(reader, count, "padding") != 0)
+    if (count && read_bits(reader, count, "padding") != 0)
         sp_raise(reader->error, SP_BAD_VALUE, "padding", at / 8);
 }
 
@@ -367,11 +376,11 @@ static uint64_t read_constrained(struct sp_per_reader *reader, uint64_t lower, u
     const bool counted = in_octets && span > UINT16_MAX;
     if (in_octets) {
         const size_t most = unsigned_octets_for(span);
-        bits = 8 * (counted ? 1 + (size_t)sp_per_read_bits(reader, bits_for(most - 1), field) : most);
+        bits = 8 * (counted ? 1 + (size_t)read_bits(reader, bits_for(most - 1), field) : most);
         sp_per_read_align(reader);
     }
     const size_t at = reader->at;
-    const uint64_t value = sp_per_read_bits(reader, bits, field);
+    const uint64_t value = read_bits(reader, bits, field);
     const bool shortest = !counted || bits == 8 * unsigned_octets_for(value);
     return checked(reader, lower + value, value <= span && shortest, shortest ? fault : SP_BAD_LENGTH, field, at);
 }
@@ -403,7 +412,7 @@ uint64_t sp_per_read_small(struct sp_per_reader *reader, const char *field)
 {
     const size_t at = reader->at;
     if (!sp_per_read_bit(reader, field))
-        return sp_per_read_bits(reader, 6, field);
+        return read_bits(reader, 6, field);
     const uint64_t value = read_counted_number(reader, unsigned_octets_for, field);
     return checked(reader, value, value >= SMALL_LIMIT, SP_BAD_VALUE, field, at);
 }
@@ -425,7 +434,7 @@ size_t sp_per_read_length(struct sp_per_reader *reader, size_t lower, size_t upp
     sp_per_read_align(reader);
     const size_t at = reader->at;
     const bool is_long = sp_per_read_bit(reader, field);
-    const uint64_t length = sp_per_read_bits(reader, is_long ? 15 : 7, field);
+    const uint64_t length = read_bits(reader, is_long ? 15 : 7, field);
     const bool shortest = is_long == (length >= SHORT_LENGTH_LIMIT);
     const bool valid = shortest && length < FRAGMENT && length >= lower && length <= upper;
     return (size_t)checked(reader, length, valid, SP_BAD_LENGTH, field, at);
@@ -459,11 +468,19 @@ uint64_t sp_per_read_fixed(struct sp_per_reader *reader, size_t bits, const char
 {
     if (bits > UNALIGNED_STRING_BITS)
         sp_per_read_align(reader);
-    return sp_per_read_bits(reader, bits, field);
+    return read_bits(reader, bits, field);
 }
 
 struct sp_bits sp_per_read_open(struct sp_per_reader *reader, const char *field)
 {
+    /* Most are short and aligned: an octet of length, and then the contents. */
+    const size_t left = sp_per_left(reader);
+    const size_t length = reader->at % 8 == 0 && left >= 8 ? reader->origin[reader->at / 8] : 0;
+    if (length > 0 && length < SHORT_LENGTH_LIMIT && 8 + 8 * length <= left) {
+        const struct sp_bits contents = {reader->origin, reader->at + 8, 8 * length};
+        reader->at = contents.first + contents.count;
+        return contents;
+    }
     return sp_per_read_octet_string(reader, 1, SP_PER_UNBOUNDED, field);
 }
 

@@ -11,10 +11,16 @@ enum {
     MAX_MEBIBYTES = 512
 };
 
+/* A line comes in dozens of pieces, which json_dumpf would lock the stream for one by one. */
+static int put_piece(const char *piece, size_t length, void *to)
+{
+    return fwrite_unlocked(piece, 1, length, to) == length ? 0 : -1;
+}
+
 static void put_line(FILE *to, guint index, json_t *value)
 {
     fputs(index ? ",\n  " : "\n  ", to);
-    json_dumpf(value, to, JSON_ENCODE_ANY);
+    json_dump_callback(value, put_piece, to, JSON_ENCODE_ANY);
     json_decref(value);
 }
 

@@ -24,10 +24,10 @@ uint32_t sp_digest(struct sp_octets octets)
     uint64_t hash = octets.length;
     for (size_t at = 0; at < octets.length; at += sizeof hash) {
         uint64_t word = 0;
-        if (octets.length - at >= sizeof word)
-            memcpy(&word, octets.data + at, sizeof word);
+        if (octets.length >= sizeof word) /* the last word may overlap the one before */
+            memcpy(&word, octets.data + MIN(at, octets.length - sizeof word), sizeof word);
         else
-            memcpy(&word, octets.data + at, octets.length - at);
+            memcpy(&word, octets.data, octets.length);
         hash = (hash ^ word) * UINT64_C(0x9e3779b97f4a7c15);
         hash ^= hash >> 32;
     }

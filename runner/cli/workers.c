@@ -14,7 +14,7 @@
 #include "runner/cli/cli.h"
 #include "runner/cli/progress.h"
 #include "runner/evidence/evidence.h"
-#include "runner/results/json.h"
+#include "runner/results/handover.h"
 
 static volatile sig_atomic_t interrupted;
 static volatile sig_atomic_t stalled;
@@ -70,42 +70,6 @@ static void take_progress(void *reading, uint64_t frames, double fraction)
     *(struct sp_reading *)reading = (struct sp_reading){frames, fraction};
 }
 
-/* A line for the outcome and one for each result: as one tree they would take ten times their own memory. */
-static bool put_line(FILE *answer, json_t *object)
-{
-    const bool written = json_dumpf(object, answer, JSON_COMPACT) == 0 && fputc('\n', answer) != EOF;
-    json_decref(object);
-    return written;
-}
-
-static bool write_answer(FILE *answer, const struct sp_outcome *outcome)
-{
-    bool written = put_line(answer, sp_outcome_head_to_json(outcome));
-    for (guint i = 0; written && i < outcome->results->len; i++)
-        written = put_line(answer, sp_result_to_json(outcome->results->pdata[i], NULL));
-    return fclose(answer) == 0 && written;
-}
-
-static struct sp_outcome *read_answer(FILE *answer, char **error)
-{
-    struct sp_outcome *outcome = NULL;
-    g_autofree char *line = NULL;
-    size_t room = 0;
-    rewind(answer);
-    while (!*error && getline(&line, &room, answer) > 0) {
-        json_t *object = json_loads(line, 0, NULL);
-        if (outcome)
-            g_ptr_array_add(outcome->results, sp_result_from_json(object, error));
-        else
-            outcome = sp_outcome_from_json(object, error);
-        json_decref(object);
-    }
-    if (*error || !feof(answer))
-        g_clear_pointer(&outcome, sp_outcome_free);
-    fclose(answer);
-    return outcome;
-}
-
 static _Noreturn void work(const struct crew *crew, const struct worker *worker)
 {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
@@ -129,7 +93,7 @@ static _Noreturn void work(const struct crew *crew, const struct worker *worker)
         sp_record_sha256(&input, outcome);
 
     FILE *answer = fdopen(worker->answer, "w");
-    _exit(answer && write_answer(answer, outcome) ? 0 : 1);
+    _exit(answer && sp_hand_over(answer, outcome) && fclose(answer) == 0 ? 0 : 1);
 }
 
 static struct sp_outcome *failure(const struct crew *crew, size_t input, char *error)
@@ -176,9 +140,10 @@ static struct sp_outcome *collect(const struct crew *crew, const struct worker *
         return failure(crew, worker->input, cause_of_death(status));
 
     FILE *answer = fdopen(dup(worker->answer), "r");
-    char *error = NULL;
-    struct sp_outcome *outcome = answer ? read_answer(answer, &error) : NULL;
-    return outcome ? outcome : failure(crew, worker->input, error ? error : g_strdup("its results were lost"));
+    struct sp_outcome *outcome = answer && fseek(answer, 0, SEEK_SET) == 0 ? sp_take_over(answer) : NULL;
+    if (answer)
+        fclose(answer);
+    return outcome ? outcome : failure(crew, worker->input, g_strdup("its results were lost"));
 }
 
 static void collect_finished(struct crew *crew)

@@ -66,6 +66,9 @@ bool sp_dissection_offer(struct sp_dissection *dissection, struct sp_packet *pac
     if (dissection->arena_used)
         wmem_free_all(dissection->arena);
     dissection->arena_used = false;
+    if (dissection->scratch_used)
+        memset(dissection->scratch, 0, dissection->scratch_used * sizeof(max_align_t));
+    dissection->scratch_used = 0;
     if (taken && sp_session_runs() >= dissection->forget_at)
         forget_history(dissection);
     return taken;
@@ -111,8 +114,14 @@ bool sp_is_export(const struct sp_packet *packet, const char *dissector)
 
 void *sp_packet_alloc(const struct sp_packet *packet, size_t count, size_t size)
 {
-    packet->dissection->arena_used = true;
-    return wmem_alloc0(packet->dissection->arena, MAX(count * size, 1));
+    struct sp_dissection *dissection = packet->dissection;
+    const size_t units = count * size / sizeof(max_align_t) + 1;
+    if (units > SP_SCRATCH_UNITS - dissection->scratch_used) {
+        dissection->arena_used = true;
+        return wmem_alloc0(dissection->arena, MAX(count * size, 1));
+    }
+    dissection->scratch_used += units;
+    return dissection->scratch + dissection->scratch_used - units;
 }
 
 struct sp_message sp_message_of(const struct sp_packet *packet, enum sp_protocol protocol)

@@ -25,10 +25,17 @@ struct sp_binding {
     GArray *muted;      /* int: protocols */
 };
 
+enum {
+    SP_SCRATCH_UNITS = 1024
+};
+
 struct sp_dissection {
     const struct sp_sink *sink;
     void **states; /* one for each extractor */
     uint32_t links;
+    /* For sp_packet_alloc: the scratch, which is kept zeroed, and the arena for what does not fit there. */
+    max_align_t scratch[SP_SCRATCH_UNITS];
+    size_t scratch_used;
     wmem_allocator_t *arena;
     bool arena_used;
     uint32_t forget_at;   /* the count of runs at which to try to end the session */

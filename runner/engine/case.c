@@ -21,30 +21,42 @@ uint32_t sp_interfaces_of(const struct sp_message *delivery)
     return delivery->interface | (delivery->nas->system == SP_5GS ? SP_N1 : SP_EPS_NAS);
 }
 
-void sp_case_begin(struct sp_open_case *open, struct sp_case visible, size_t check_index,
-                   const struct sp_coverage *coverage, const struct sp_message *trigger)
+/* Field by field: dozens of checks look at each message, and most of them find nothing to judge. */
+void sp_case_begin(struct sp_open_case *open, const struct sp_check *check, uint32_t check_index, uint32_t interfaces)
 {
-    *open = (struct sp_open_case){.visible = visible,
-                                  .check_index = check_index,
-                                  .coverage = coverage,
-                                  .in_hand = trigger,
-                                  .trigger = sp_parties_of(trigger),
-                                  .interfaces = sp_interfaces_of(trigger),
-                                  .cited = {trigger->frame},
-                                  .cited_count = 1,
-                                  .relies_since = trigger->frame,
-                                  .role = visible.check->role,
-                                  .clause = visible.check->clause};
+    open->visible.check = check;
+    open->check_index = check_index;
+    open->interfaces = interfaces;
+    open->relies_since = open->cited[0] = open->visible.frame;
+    open->cited_count = 1;
+    open->waiting = open->absorbed = open->over = open->dismissed = open->noteworthy = false;
+    open->role = check->role;
+    open->clause = check->clause;
 }
 
 void sp_case_clear(struct sp_open_case *open)
 {
-    g_free(open->visible.memo);
-    g_free(open->expected);
-    g_free(open->observed);
-    g_free(open->value);
+    g_clear_pointer(&open->visible.memo, g_free);
+    g_clear_pointer(&open->expected, g_free);
+    g_clear_pointer(&open->observed, g_free);
+    g_clear_pointer(&open->value, g_free);
+    open->value_kind = NULL;
     if (open->texts)
-        g_slist_free_full(open->texts, g_free);
+        g_slist_free_full(g_steal_pointer(&open->texts), g_free);
+}
+
+const void *sp_shared_work(struct sp_case *c, sp_work *work, size_t size)
+{
+    struct sp_shared *shared = inside(c)->shared;
+    if (shared->work == work)
+        return shared->result;
+    if (size > shared->room) {
+        shared->result = g_realloc(shared->result, size);
+        shared->room = size;
+    }
+    shared->work = work;
+    work(shared->result, c, inside(c)->in_hand);
+    return shared->result;
 }
 
 bool sp_is_over(const struct sp_case *c)
@@ -191,16 +203,11 @@ struct sp_case *sp_another_case(struct sp_case *c)
     struct sp_open_case *first = inside(c);
     struct sp_open_case *another = g_new(struct sp_open_case, 1);
     *another = (struct sp_open_case){.visible = *c,
-                                     .check_index = first->check_index,
                                      .coverage = first->coverage,
+                                     .shared = first->shared,
                                      .in_hand = first->in_hand,
-                                     .trigger = first->trigger,
-                                     .interfaces = first->interfaces,
-                                     .cited = {c->frame},
-                                     .cited_count = 1,
-                                     .relies_since = c->frame,
-                                     .role = c->check->role,
-                                     .clause = c->check->clause};
+                                     .trigger = first->trigger};
+    sp_case_begin(another, c->check, first->check_index, first->interfaces);
     another->visible.memo = NULL;
     while (first->sibling)
         first = first->sibling;

@@ -17,28 +17,35 @@ struct sp_parties {
     struct sp_address destination;
 };
 
+/* What sp_shared_work last made for the delivery in hand. */
+struct sp_shared {
+    sp_work *work;
+    void *result;
+    size_t room;
+};
+
 struct sp_open_case {
     struct sp_case visible;
-    size_t check_index;
     const struct sp_coverage *coverage;
+    struct sp_shared *shared;
     const struct sp_message *in_hand; /* NULL in `expire` */
     struct sp_open_case *sibling;     /* made by sp_another_case, and not yet collected */
     struct sp_parties trigger;
     uint32_t interfaces; /* that its evidence came from */
+    uint32_t check_index;
 
-    uint32_t cited[SP_MAX_CITED];
-    size_t cited_count;
     uint32_t relies_since;
+    uint32_t cited[SP_MAX_CITED];
+    uint8_t cited_count;
 
     bool waiting;
     bool absorbed;
     bool over;
     bool dismissed;
-    int64_t deadline;
-
-    enum sp_verdict verdict;
     bool noteworthy;
+    enum sp_verdict verdict;
     enum sp_role role;
+    int64_t deadline;
     const char *clause;
     char *expected;
     char *observed;
@@ -47,10 +54,9 @@ struct sp_open_case {
     GSList *texts; /* from sp_ids_text */
 };
 
-/* Starts a case in storage that the caller owns. */
-void sp_case_begin(struct sp_open_case *open, struct sp_case visible, size_t check_index,
-                   const struct sp_coverage *coverage, const struct sp_message *trigger);
-/* Frees what the case points to. */
+/* Starts a case of this check in storage whose `trigger` and pointers into the engine are set, and all else zero. */
+void sp_case_begin(struct sp_open_case *open, const struct sp_check *check, uint32_t check_index, uint32_t interfaces);
+/* Frees what the case points to, and leaves it ready to begin again. */
 void sp_case_clear(struct sp_open_case *open);
 
 struct sp_parties sp_parties_of(const struct sp_message *message);

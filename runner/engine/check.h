@@ -88,6 +88,13 @@ void sp_judge_trigger(struct sp_case *c);
 /* A further case of the same check and trigger, for a message that is judged once for each session in it. */
 struct sp_case *sp_another_case(struct sp_case *c);
 
+/*
+ * In `judge`: `size` octets that `work` has filled, for checks that each report one side of the same costly reading.
+ * It runs once for a delivery, so it must not depend on which check asks. The result lasts until `judge` returns.
+ */
+typedef void sp_work(void *result, const struct sp_case *c, const struct sp_message *message);
+const void *sp_shared_work(struct sp_case *c, sp_work *work, size_t size);
+
 /* Keeps the case open for `wait` nanoseconds from now, with a copy of `memo`. Called again, it sets a new deadline. */
 void sp_await(struct sp_case *c, int64_t wait, const void *memo, size_t size);
 /* In `follow`: this delivery belongs to the open case (a retransmission, say), so it starts no new case of the check.

@@ -14,9 +14,10 @@ enum {
 /* What the docket keeps for one subscriber. */
 struct file {
     struct sp_subscriber *ue;
-    GPtrArray *waiting; /* struct sp_open_case *, oldest first; NULL if there are none */
-    GSList *unnamed;    /* struct sp_result *, made before the IMSI was known */
-    GList in_docket;    /* while any case waits */
+    GPtrArray *waiting;     /* struct sp_open_case *, oldest first; NULL if there are none */
+    GSList *unnamed;        /* struct sp_result *, made before the IMSI was known */
+    GList in_docket;        /* while any case waits */
+    int64_t first_deadline; /* none of them is earlier */
 };
 
 struct sp_docket {
@@ -27,6 +28,7 @@ struct sp_docket {
     GQueue files;         /* those with waiting cases */
     int64_t next_sweep;
     int64_t next_tick;
+    struct sp_shared shared;
     uint64_t deliveries;
     uint64_t *absorbed_in; /* by check: the delivery that a waiting case last absorbed */
 };
@@ -40,12 +42,12 @@ struct sp_docket *sp_docket_new(const struct sp_judging *judging, const struct s
                                  .ledger = ledger,
                                  .triggers = g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_array_unref),
                                  .absorbed_in = g_new0(uint64_t, judging->check_count)};
-    for (size_t i = 0; i < judging->check_count; i++) {
+    for (uint32_t i = 0; i < judging->check_count; i++) {
         const uint32_t *on = judging->checks[i]->on;
         for (const uint32_t *event = on; event < on + SP_MAX_TRIGGERS && *event; event++) {
             GArray *indexes = g_hash_table_lookup(docket->triggers, GUINT_TO_POINTER(*event));
             if (!indexes) {
-                indexes = g_array_new(FALSE, FALSE, sizeof(size_t));
+                indexes = g_array_new(FALSE, FALSE, sizeof i);
                 g_hash_table_insert(docket->triggers, GUINT_TO_POINTER(*event), indexes);
             }
             g_array_append_vals(indexes, &i, 1);
@@ -58,6 +60,7 @@ void sp_docket_free(struct sp_docket *docket)
 {
     g_hash_table_unref(docket->triggers);
     g_free(docket->absorbed_in);
+    g_free(docket->shared.result);
     g_free(docket);
 }
 
@@ -77,10 +80,12 @@ static void keep_waiting(struct sp_docket *docket, struct sp_subscriber *ue, str
     struct file *file = file_for(ue);
     if (!file->waiting) {
         file->waiting = g_ptr_array_new();
+        file->first_deadline = INT64_MAX;
         g_queue_push_tail_link(&docket->files, &file->in_docket);
     }
     open->visible.ue = ue;
     open->in_hand = NULL;
+    file->first_deadline = MIN(file->first_deadline, open->deadline);
     g_ptr_array_add(file->waiting, open);
 }
 
@@ -133,8 +138,9 @@ static void expire(struct sp_docket *docket, struct sp_open_case *open)
 /* Gives each waiting case the delivery or, with none, expires it if its deadline is before `time`. */
 static void visit(struct sp_docket *docket, struct file *file, const struct sp_message *delivery, int64_t time)
 {
-    if (!file || !file->waiting)
+    if (!file || !file->waiting || (!delivery && file->first_deadline >= MAX(time, docket->coverage->now)))
         return;
+    file->first_deadline = INT64_MAX;
     GPtrArray *waiting = file->waiting;
     const guint visited = waiting->len;
     guint kept = 0;
@@ -152,16 +158,19 @@ static void visit(struct sp_docket *docket, struct file *file, const struct sp_m
             docket->absorbed_in[open->check_index] = docket->deliveries;
         open->absorbed = false;
 
-        collect_siblings(docket, file->ue, open);
+        if (open->sibling)
+            collect_siblings(docket, file->ue, open);
         if (expired || open->over) {
             record(docket, file->ue, open);
             g_free(open);
         } else {
             open->in_hand = NULL;
+            file->first_deadline = MIN(file->first_deadline, open->deadline);
             waiting->pdata[kept++] = open;
         }
     }
-    g_ptr_array_remove_range(waiting, kept, visited - kept);
+    if (kept < visited)
+        g_ptr_array_remove_range(waiting, kept, visited - kept);
     if (waiting->len == 0)
         stop_waiting(docket, file);
 }
@@ -171,25 +180,35 @@ static void start_cases(struct sp_docket *docket, const struct sp_network *netwo
 {
     static const struct sp_subscriber nobody;
     const GArray *indexes = g_hash_table_lookup(docket->triggers, GUINT_TO_POINTER(event));
-    for (guint i = 0; indexes && i < indexes->len; i++) {
-        const size_t index = g_array_index(indexes, size_t, i);
+    if (!indexes)
+        return;
+    const struct sp_open_case blank = {.visible = {.ue = ue ? ue : &nobody,
+                                                   .network = network,
+                                                   .profile = docket->judging->profile,
+                                                   .frame = delivery->frame,
+                                                   .time = delivery->time},
+                                       .coverage = docket->coverage,
+                                       .shared = &docket->shared,
+                                       .trigger = sp_parties_of(delivery)};
+    const uint32_t interfaces = sp_interfaces_of(delivery);
+    struct sp_open_case open = blank;
+    docket->shared.work = NULL;
+    for (guint i = 0; i < indexes->len; i++) {
+        const uint32_t index = g_array_index(indexes, uint32_t, i);
         if (docket->absorbed_in[index] == docket->deliveries)
             continue;
-        const struct sp_case visible = {.check = docket->judging->checks[index],
-                                        .ue = ue ? ue : &nobody,
-                                        .network = network,
-                                        .profile = docket->judging->profile,
-                                        .frame = delivery->frame,
-                                        .time = delivery->time};
-        struct sp_open_case open;
-        sp_case_begin(&open, visible, index, docket->coverage, delivery);
-        visible.check->judge(&open.visible, delivery);
+        sp_case_begin(&open, docket->judging->checks[index], index, interfaces);
+        open.in_hand = delivery;
+        open.visible.check->judge(&open.visible, delivery);
 
-        collect_siblings(docket, ue, &open);
-        if (waits(&open, ue))
+        if (open.sibling)
+            collect_siblings(docket, ue, &open);
+        if (waits(&open, ue)) {
             keep_waiting(docket, ue, g_memdup2(&open, sizeof open));
-        else
+            open = blank;
+        } else {
             record(docket, ue, &open);
+        }
     }
 }
 

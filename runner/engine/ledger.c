@@ -97,7 +97,7 @@ static struct sp_result *result_of(const struct sp_open_case *open, enum sp_role
     result->role = role;
     char text[SP_ADDRESS_TEXT_SIZE];
     result->address = address->length ? g_strdup(sp_address_text(address, text)) : NULL;
-    g_array_append_vals(result->frames, open->cited, (guint)open->cited_count);
+    g_array_append_vals(result->frames, open->cited, open->cited_count);
     g_array_sort(result->frames, by_number);
     result->frame = open->in_hand ? open->in_hand->frame : open->visible.frame;
     result->clause = g_intern_string(open->clause);
@@ -194,6 +194,12 @@ void sp_ledger_meet(struct sp_ledger *ledger, const struct sp_message *message, 
 struct sp_result *sp_ledger_enter(struct sp_ledger *ledger, const struct sp_open_case *open)
 {
     const enum sp_role role = role_of(open);
+    const bool listed = open->verdict != SP_PASS || open->noteworthy || ledger->judging->list_passes;
+    if (!listed && !ledger->judging->profile) {
+        ledger->counts[open->check_index].of[role][true][SP_PASS]++;
+        return NULL;
+    }
+
     const struct sp_address address = address_of(open, role);
     const char *imsi = open->visible.ue->imsi;
     const bool may_be_stranger = ledger->has_stranger[role] && (role == SP_UE ? !*imsi : !address.length);
@@ -201,7 +207,7 @@ struct sp_result *sp_ledger_enter(struct sp_ledger *ledger, const struct sp_open
         sp_under_test(ledger->judging->profile, role, &address, imsi) && !(may_be_stranger && open->verdict == SP_PASS);
     uint64_t *counts = ledger->counts[open->check_index].of[role][under_test];
     counts[open->verdict]++;
-    if (open->verdict == SP_PASS && !open->noteworthy && !ledger->judging->list_passes)
+    if (!listed)
         return NULL;
 
     struct sp_result *result = result_of(open, role, &address);

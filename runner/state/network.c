@@ -37,13 +37,26 @@ static struct record *record_of(struct sp_subscriber *ue)
     return (struct record *)ue;
 }
 
+/* The last step of SplitMix64: one to one, and every bit of the result depends on every bit given. */
+static uint64_t mixed(uint64_t value)
+{
+    value = (value ^ value >> 30) * UINT64_C(0xbf58476d1ce4e5b9);
+    value = (value ^ value >> 27) * UINT64_C(0x94d049bb133111eb);
+    return value ^ value >> 31;
+}
+
 uint64_t sp_hash(const void *data, size_t length)
 {
-    /* FNV-1a */
-    uint64_t hash = UINT64_C(0xcbf29ce484222325);
-    for (size_t i = 0; i < length; i++)
-        hash = (hash ^ ((const uint8_t *)data)[i]) * UINT64_C(0x100000001b3);
-    return hash;
+    const uint8_t *at = data;
+    uint64_t hash = mixed(~(uint64_t)length);
+    uint64_t word;
+    for (; length >= sizeof word; at += sizeof word, length -= sizeof word) {
+        memcpy(&word, at, sizeof word);
+        hash = mixed(hash ^ word);
+    }
+    for (word = 0; length > 0; length--)
+        word = word << 8 | *at++;
+    return mixed(hash ^ word);
 }
 
 guint sp_key_hash(const void *key)

@@ -94,18 +94,18 @@ static const char *remedy_text(enum sp_system system, unsigned remedy)
 
 static void await_remedy(struct sp_case *c, const struct sp_message *message)
 {
-    struct sp_review review;
-    if (!sp_review(&review, c, message) || !review.reaction.remedies)
+    const struct sp_review *review = sp_review(c);
+    if (!review || !review->reaction.remedies)
         return;
-    const struct sp_finding *finding = &review.owed;
-    const struct offer offer = offer_of(c, message, &review);
+    const struct sp_finding *finding = &review->owed;
+    const struct offer offer = offer_of(c, message, review);
     if (offer.system == SP_EPS)
-        sp_under_clause(c, review.establishing ? "TS 24.301 6.4.2.4" : "TS 24.301 6.4.3.4");
-    else if (!review.establishing)
+        sp_under_clause(c, review->establishing ? "TS 24.301 6.4.2.4" : "TS 24.301 6.4.3.4");
+    else if (!review->establishing)
         sp_under_clause(c, finding->ie == SP_IE_MAPPED_EPS_BEARER_CONTEXTS ? "TS 24.501 6.3.2.3" : "TS 24.501 6.3.2.4");
     sp_expecting(c, "the UE to %s with cause #%d, since %s", remedy_text(offer.system, finding->error.remedy),
                  finding->error.cause, finding->text);
-    sp_rely_since(c, review.reaction.earlier);
+    sp_rely_since(c, review->reaction.earlier);
     sp_await(c, REACTION_TIME, &offer, sizeof offer);
 }
 
@@ -212,15 +212,15 @@ static bool disagrees_with_ran(const struct sp_case *c, const struct sp_message 
 
 static void await_complaint(struct sp_case *c, const struct sp_message *message)
 {
-    struct sp_review review;
-    if (!sp_review(&review, c, message) || review.reaction.remedies || review.reaction.may_notice ||
-        sp_gravest(&review)->error.gravity == SP_NOT_RAISED || disagrees_with_ran(c, message))
+    const struct sp_review *review = sp_review(c);
+    if (!review || review->reaction.remedies || review->reaction.may_notice ||
+        sp_gravest(review)->error.gravity == SP_NOT_RAISED || disagrees_with_ran(c, message))
         return;
-    const struct offer offer = offer_of(c, message, &review);
-    if (review.clause && !(offer.system == SP_5GS && !review.establishing))
-        sp_under_clause(c, review.clause);
-    if (!review.establishing)
-        sp_rely_since(c, offer.system == SP_5GS ? review.known_since
+    const struct offer offer = offer_of(c, message, review);
+    if (review->clause && !(offer.system == SP_5GS && !review->establishing))
+        sp_under_clause(c, review->clause);
+    if (!review->establishing)
+        sp_rely_since(c, offer.system == SP_5GS ? review->known_since
                                                 : sp_bearer_record_of(c->ue, offer.sent.id)->known_since);
     sp_await(c, offer.sent.procedure ? REACTION_TIME : SETTLING_TIME, &offer, sizeof offer);
 }

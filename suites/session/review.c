@@ -111,7 +111,7 @@ static bool review_5gsm(struct sp_review *review)
     return true;
 }
 
-bool sp_review(struct sp_review *review, const struct sp_case *c, const struct sp_message *message)
+static bool go_through(struct sp_review *review, const struct sp_case *c, const struct sp_message *message)
 {
     const struct sp_nas *nas = message->nas;
     if (sp_is_retransmission(c->ue, nas))
@@ -124,6 +124,19 @@ bool sp_review(struct sp_review *review, const struct sp_case *c, const struct s
     review->clause = review->establishing ? "TS 24.301 6.4.2.4" : "TS 24.301 6.4.3.4";
     sp_review_bearer(review);
     return true;
+}
+
+static void review_once(void *result, const struct sp_case *c, const struct sp_message *message)
+{
+    struct sp_review *review = result;
+    if (!go_through(review, c, message))
+        review->nas = NULL;
+}
+
+const struct sp_review *sp_review(struct sp_case *c)
+{
+    const struct sp_review *review = sp_shared_work(c, review_once, sizeof *review);
+    return review->nas ? review : NULL;
 }
 
 const struct sp_finding *sp_gravest(const struct sp_review *review)
@@ -172,7 +185,7 @@ void sp_report(struct sp_case *c, const struct sp_review *review, const struct s
 
 void sp_judge_topic(struct sp_case *c, const struct sp_message *message, enum sp_topic topic, unsigned systems)
 {
-    struct sp_review review;
-    if (!sp_hidden_in_item(c, message, systems) && sp_review(&review, c, message))
-        sp_report(c, &review, &review.findings[topic]);
+    const struct sp_review *review = sp_hidden_in_item(c, message, systems) ? NULL : sp_review(c);
+    if (review)
+        sp_report(c, review, &review->findings[topic]);
 }

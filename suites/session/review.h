@@ -90,8 +90,8 @@ struct sp_review {
     struct sp_finding owed; /* the first for which the UE owes a remedy, if it owes any */
 };
 
-/* False if the message is a retransmission, or has nothing to go through. */
-bool sp_review(struct sp_review *review, const struct sp_case *c, const struct sp_message *message);
+/* Of the case's trigger. NULL if that is a retransmission, or has nothing to go through. */
+const struct sp_review *sp_review(struct sp_case *c);
 /* Starts a review that the caller fills. */
 void sp_review_begin(struct sp_review *review, const struct sp_case *c, const struct sp_nas *nas);
 /* The first of the gravest findings. */

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "reports/reports.h"
+#include "runner/results/handover.h"
 #include "runner/results/json.h"
 #include "tests/support/made_run.h"
 #include "tests/support/program.h"
@@ -37,6 +38,44 @@ static struct sp_run *mixed_run(void)
     add_result(outcome, "demo.c", SP_INCONCLUSIVE, NULL, 60, "it is ciphered");
     sp_outcome_note(outcome, "3 NAS messages are ciphered");
     return run;
+}
+
+static void an_outcome_survives_the_handover(void **state)
+{
+    struct sp_run *run = mixed_run();
+    struct sp_outcome *outcome = run->outcomes->pdata[0];
+    struct sp_result *result = add_result(outcome, "demo.a", SP_PASS, "tmsi-c0000001", 70, "");
+    result->under_test = false;
+    result->known = result->noteworthy = true;
+    char **const texts[] = {&result->address,    &result->file,  &result->variant,
+                            &result->value_kind, &result->value, &result->evidence};
+    for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
+        *texts[i] = g_strdup_printf("%zu %s", i, hostile);
+    sp_cite_elsewhere(result, (struct sp_citation){g_strdup("smf.pcap"), 17});
+    result->ladder = sp_ladder_new();
+    g_array_append_vals(result->ladder, &(struct sp_step){7, INT64_MAX, SP_AMF, SP_GNB, g_strdup("Paging")}, 1);
+
+    FILE *pipe = tmpfile();
+    assert_true(sp_hand_over(pipe, outcome));
+    const long length = ftell(pipe);
+    rewind(pipe);
+    struct sp_outcome *copy = sp_take_over(pipe);
+    json_t *sent = sp_outcome_to_json(outcome);
+    json_t *taken = sp_outcome_to_json(copy);
+    assert_true(json_equal(sent, taken));
+
+    for (long cut = length - 1; cut >= 0; cut--) {
+        assert_int_equal(fflush(pipe) | ftruncate(fileno(pipe), cut), 0);
+        FILE *shorter = fdopen(dup(fileno(pipe)), "r");
+        rewind(shorter);
+        assert_null(sp_take_over(shorter));
+        fclose(shorter);
+    }
+    fclose(pipe);
+    json_decref(sent);
+    json_decref(taken);
+    sp_outcome_free(copy);
+    sp_run_free(run);
 }
 
 static void an_outcome_survives_json(void **state)
@@ -285,6 +324,7 @@ static void other_files_are_refused_with_the_cause(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(an_outcome_survives_the_handover),
         cmocka_unit_test(an_outcome_survives_json),
         cmocka_unit_test(text_draws_a_failure_and_sums_up),
         cmocka_unit_test(repeats_are_folded),
