@@ -64,6 +64,7 @@ static const char *const overlap_policies[] = {"page-again", "wait", "3gpp-first
 
 const struct sp_variant_parameter sp_variant_parameters[] = {
     {"empty-list-in-own-ie", SP_PARAMETER_NUMBER, "the IEI of the IE that says so", 0x10, 0xff, NULL},
+    {"session-id-in-notification", SP_PARAMETER_NUMBER, "the IEI of the IE that gives it", 0x10, 0x7f, NULL},
     {"overlapping-pages", SP_PARAMETER_LIST, "one policy", 0, 0, overlap_policies},
     {"low-priority-pages-ignored", SP_PARAMETER_NUMBER, "the lowest paging priority level that is answered", 1, 8,
      NULL},
@@ -75,6 +76,7 @@ const struct sp_variant_parameter sp_variant_parameters[] = {
     {"transfer-indication-from-anchor", SP_PARAMETER_NUMBER, "an operator's container identifier", 0xff00, 0xffff,
      NULL},
     {"transfer-indication-from-udm", SP_PARAMETER_LIST, "members of the registration response", 0, 0, NULL},
+    {"transfer-indication-in-context", SP_PARAMETER_LIST, "members of the retrieved SM context", 0, 0, NULL},
     {"session-attributes-in-registration", SP_PARAMETER_LIST, "members of the SMF registration", 0, 0, NULL},
     {"movable-flag-container", SP_PARAMETER_NUMBER, "a container identifier", 0xff00, 0xffff, NULL},
     {"ssc-mode-container", SP_PARAMETER_NUMBER, "a container identifier", 0xff00, 0xffff, NULL},
@@ -82,6 +84,7 @@ const struct sp_variant_parameter sp_variant_parameters[] = {
     {"arp-in-flow-description", SP_PARAMETER_NUMBER, "a parameter identifier", 8, 255, NULL},
     {"flow-status-ie", SP_PARAMETER_NUMBER, "an IEI", 0, 0x7f, NULL},
     {"qos-in-registration-accept", SP_PARAMETER_NUMBER, "an IEI", 0, 0x7f, NULL},
+    {"session-context-in-handover-command", SP_PARAMETER_NUMBER, "the id of an S1AP IE", 0, 0xffff, NULL},
     {"apn-dnn-map", SP_PARAMETER_MAP, "the DNN that each APN pairs with", 0, 0, NULL},
     {.variant = NULL},
 };

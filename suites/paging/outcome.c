@@ -1,11 +1,14 @@
 /* What the AMF tells the SMF once the UE has answered, or has not: TS 23.502 4.2.3.3 steps 5 and 6. */
 #include "runner/profile/profile.h"
+#include "runner/state/amf_events.h"
 #include "runner/state/mobility.h"
 #include "runner/state/paging.h"
 #include "suites/paging/downlink.h"
 
 /* How long the AMF is given to pass on what it has just learnt. */
 #define PROMPTLY (3 * SP_SECOND)
+
+#define BY_EVENT_REPORT "failure-by-event-report"
 
 struct owed {
     uint8_t psi;
@@ -123,6 +126,8 @@ static void follow_declined(struct sp_case *c, const struct sp_message *message)
         sp_breach(c, "anTypeCanBeChanged for session %u, which the UE did not list", owed->psi);
     else if (message->event == SP_ON_SBI_REQUEST(SP_SBI_AMF_EVENT_NOTIFY) && !owed->has_uri)
         sp_pass_noting(c, "told by an event notification, as the SMF gave no URI for failures");
+    else if (message->event == SP_ON_SBI_REQUEST(SP_SBI_AMF_EVENT_NOTIFY) && sp_declares(c->profile, BY_EVENT_REPORT))
+        sp_pass_noting(c, "told by an event notification, as the variant " BY_EVENT_REPORT " declares");
     else if (is_overtaken(c, message, owed->psi))
         sp_dismiss(c);
 }
@@ -215,8 +220,9 @@ static int64_t paging_time(const struct sp_case *c)
 static void judge_unanswered(struct sp_case *c, const struct sp_message *answer)
 {
     const struct sp_sm_context *context = sp_sm_context_for(c->ue, answer);
-    if (!context || context->transfer.exchange != answer->sbi->exchange || !context->transfer.has_failure_uri ||
-        !sp_has_cause(answer, "ATTEMPTING_TO_REACH_UE") || sp_mobility_of(c->ue, SP_5GS)->sleeps)
+    if (!context || context->transfer.exchange != answer->sbi->exchange ||
+        !(context->transfer.has_failure_uri || c->check->variant) || !sp_has_cause(answer, "ATTEMPTING_TO_REACH_UE") ||
+        sp_mobility_of(c->ue, SP_5GS)->sleeps)
         return;
     sp_cite(c, context->transfer.frame);
     const struct sp_page *page = sp_open_page(c->ue, SP_5GS, answer->time);
@@ -226,8 +232,11 @@ static void judge_unanswered(struct sp_case *c, const struct sp_message *answer)
 static void follow_unanswered(struct sp_case *c, const struct sp_message *message)
 {
     struct unanswered *unanswered = c->memo;
-    if (message->event == SP_ON_TRANSFER_FAILURE && sp_concerns(c, message, unanswered->psi)) {
+    const bool failure = message->event == SP_ON_TRANSFER_FAILURE && sp_concerns(c, message, unanswered->psi);
+    if (c->check->variant ? g_strcmp0(sp_reported_reachability(c->ue, message), "UNREACHABLE") == 0 : failure) {
         sp_pass(c);
+    } else if (failure) {
+        sp_cite(c, message->frame);
     } else if (message->event == SP_ON_NGAP(SP_NGAP_PAGING) || message->event == SP_ON_NAS(SP_5GMM_NOTIFICATION)) {
         unanswered->summoned = true;
         sp_cite(c, message->frame);
@@ -248,7 +257,8 @@ static void expire_unanswered(struct sp_case *c)
     if (!unanswered->summoned)
         sp_inconclusive(c, "the capture shows neither the paging nor its outcome");
     else if (silence_is_real(c))
-        sp_breach(c, "no failure notification for session %u, %d s after the last attempt", unanswered->psi,
+        sp_breach(c, "no %s for session %u, %d s after the last attempt",
+                  c->check->variant ? "event report" : "failure notification", unanswered->psi,
                   (int)(paging_time(c) / SP_SECOND));
 }
 
@@ -264,6 +274,24 @@ const struct sp_check sp_failure_reported = {
         "The AMF has the profile's T3513 after its last attempt, or else 60 s. Not judged for a UE with extended "
         "DRX, or one that turns up elsewhere.",
     .exercise = "downlink data for a UE that does not answer",
+    .unless = BY_EVENT_REPORT,
+    .needs = {SP_N11, SP_N2},
+    .on = {SP_ON_TRANSFER_ANSWER},
+    .judge = judge_unanswered,
+    .follow = follow_unanswered,
+    .expire = expire_unanswered,
+};
+
+const struct sp_check sp_variant_failure_by_report = {
+    .id = "paging.variant.failure-by-event-report",
+    .title = "The SMF is told by an event report when paging or notification fails",
+    .role = SP_AMF,
+    .level = SP_SHALL,
+    .clause = "declared variant",
+    .since = 15,
+    .expected = "Namf_EventExposure_Notify with UNREACHABLE; 3GPP sends a failure notification to the SMF's URI",
+    .exercise = "downlink data for a UE that does not answer",
+    .variant = BY_EVENT_REPORT,
     .needs = {SP_N11, SP_N2},
     .on = {SP_ON_TRANSFER_ANSWER},
     .judge = judge_unanswered,

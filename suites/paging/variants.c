@@ -61,12 +61,12 @@ const struct sp_check sp_variant_no_octets = {
     .judge = judge_no_octets,
 };
 
-static bool has_iei(const struct sp_nas *nas, int64_t iei)
+static const struct sp_ie *ie_with_iei(const struct sp_nas *nas, int64_t iei)
 {
     for (size_t i = 0; nas && i < nas->plain.ie_count; i++)
         if (nas->plain.ies[i].iei == iei)
-            return true;
-    return false;
+            return &nas->plain.ies[i];
+    return NULL;
 }
 
 static void judge_own_ie(struct sp_case *c, const struct sp_message *request)
@@ -76,7 +76,7 @@ static void judge_own_ie(struct sp_case *c, const struct sp_message *request)
         return;
     const int64_t iei = sp_variant_number(c->profile, c->check->variant);
     const bool has_list = sp_look_for_ie(c, request, SP_IE_ALLOWED_PDU_SESSION_STATUS);
-    const bool says_empty = has_iei(nas, iei) || has_iei(nas->whole, iei);
+    const bool says_empty = ie_with_iei(nas, iei) || ie_with_iei(nas->whole, iei);
     if (lists_a_session(nas))
         sp_require(c, !says_empty, "a list of sessions beside the IE that says that there are none");
     else if (!says_empty)
@@ -201,6 +201,43 @@ const struct sp_check sp_variant_notified_once = {
     .on = {SP_ON_NAS(SP_5GMM_NOTIFICATION)},
     .judge = judge_once,
     .follow = follow_once,
+};
+
+static void judge_named_session(struct sp_case *c, const struct sp_message *notification)
+{
+    const int64_t iei = sp_variant_number(c->profile, c->check->variant);
+    const struct sp_ie *ie = ie_with_iei(notification->nas, iei);
+    if (!ie || !ie->value.length) {
+        if (!sp_nas_is_complete(notification->nas))
+            sp_inconclusive(c, "the NOTIFICATION cannot be read to its end");
+        sp_breach(c, "a NOTIFICATION without a value in IE 0x%02x", (unsigned)iei);
+        return;
+    }
+    const uint8_t named = ie->value.data[ie->value.length - 1];
+    uint16_t pending = 0;
+    for (const struct sp_sm_context *context = sp_sm_contexts(c->ue); context; context = context->next) {
+        pending |= (uint16_t)(context->transfer.frame ? 1U << context->psi : 0);
+        sp_cite(c, context->transfer.frame);
+    }
+    if (!pending)
+        sp_inconclusive(c, "it names session %u; N11 would show which one has data", named);
+    sp_require(c, named < SP_CONTEXT_IDS && pending >> named & 1, "it names session %u, but the data is for session %s",
+               named, sp_ids_text(c, pending));
+}
+
+const struct sp_check sp_variant_named_session = {
+    .id = "paging.variant.session-id-in-notification",
+    .title = "A NOTIFICATION names the session that it is for",
+    .role = SP_AMF,
+    .level = SP_SHALL,
+    .clause = "declared variant",
+    .since = 15,
+    .expected = "the PDU session ID as the last octet of the declared IE; 3GPP gives only the access type",
+    .exercise = "downlink data for a UE that is connected only on the other access",
+    .variant = "session-id-in-notification",
+    .needs = {SP_N1, SP_N11},
+    .on = {SP_ON_NAS(SP_5GMM_NOTIFICATION)},
+    .judge = judge_named_session,
 };
 
 struct overlap {

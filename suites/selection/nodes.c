@@ -4,7 +4,6 @@
 
 #include "runner/state/dns_answers.h"
 #include "runner/state/gateways.h"
-#include "runner/state/nrf.h"
 #include "runner/state/subscription.h"
 #include "suites/selection/candidates.h"
 
@@ -119,8 +118,8 @@ static void read_pgw(struct sp_case *c, const struct sp_message *request, struct
 }
 
 /* Through an SCP, only the target's apiRoot names the SMF. */
-static const struct sp_nf_profile *find_smf(const struct sp_case *c, const struct sp_message *request,
-                                            struct sp_chosen_node *node)
+const struct sp_nf_profile *sp_find_smf(const struct sp_case *c, const struct sp_message *request,
+                                        struct sp_chosen_node *node)
 {
     const struct sp_sbi *sbi = request->sbi;
     if (sp_body_at(sbi->body, "hSmfUri") || sp_body_at(sbi->body, "smfUri"))
@@ -150,7 +149,7 @@ static const struct sp_nf_profile *find_smf(const struct sp_case *c, const struc
 static void read_smf(struct sp_case *c, const struct sp_message *request, struct sp_chosen_node *node)
 {
     const struct sp_anchor_choice *choice = &node->choice;
-    const struct sp_nf_profile *profile = find_smf(c, request, node);
+    const struct sp_nf_profile *profile = sp_find_smf(c, request, node);
     const struct sp_nf_profile *offered = sp_combined_smf_for(c->network, &choice->s_nssai, choice->name);
     g_autofree char *delegated = sp_sbi_parameter(request->sbi, "pgw-ind");
     if (profile) {

@@ -2,6 +2,7 @@
 #ifndef SUITES_SELECTION_NODES_H
 #define SUITES_SELECTION_NODES_H
 
+#include "runner/state/nrf.h"
 #include "suites/selection/choice.h"
 
 /* Within this time of the request, a combined node gives itself away. */
@@ -31,6 +32,9 @@ struct sp_chosen_node {
 
 /* As sp_read_choice, for a session that is not for an emergency. Also cites what shows the nodes. */
 bool sp_read_chosen_node(struct sp_case *c, const struct sp_message *message, struct sp_chosen_node *node);
+/* The NRF's profile of the anchor that a CreateSMContext is for, or NULL. Fills in its address and declared kind. */
+const struct sp_nf_profile *sp_find_smf(const struct sp_case *c, const struct sp_message *request,
+                                        struct sp_chosen_node *node);
 /* The `follow` of a case that waits with a struct sp_chosen_node: notes what only a combined node would send. */
 void sp_watch_node(struct sp_case *c, const struct sp_message *message);
 /* For a session that is due a combined node: passes, or waits for sp_expire_combined. */

@@ -1,4 +1,6 @@
 /* The AMF's choice of an SMF (TS 23.501 6.3.2). */
+#include "suites/qos/move.h"
+#include "suites/selection/candidates.h"
 #include "suites/selection/nodes.h"
 
 const struct sp_check sp_combined_smf = {
@@ -44,4 +46,72 @@ const struct sp_check sp_one_pgw_indication = {
     .needs = {SP_NRF},
     .on = {SP_ON_SBI_REQUEST(SP_SBI_NF_DISCOVER)},
     .judge = judge_discovery,
+};
+
+struct arrival {
+    uint32_t exchange;
+    enum sp_answer named; /* the SMF is the one that the connection names */
+};
+
+static bool has_pgw_name(const struct sp_nf_profile *profile, const char *name)
+{
+    for (size_t i = 0; i < json_array_size(profile->smf_infos); i++) {
+        const json_t *info = json_array_get(profile->smf_infos, i);
+        const json_t *others = sp_body_at(info, "pgwFqdnList");
+        for (size_t j = 0; j <= json_array_size(others); j++) {
+            const char *own = j ? json_string_value(json_array_get(others, j - 1)) : sp_body_text(info, "pgwFqdn");
+            if (own && sp_one_node(own, name))
+                return true;
+        }
+    }
+    return false;
+}
+
+static void judge_arrival(struct sp_case *c, const struct sp_message *request)
+{
+    struct sp_gtp_pdn pdn;
+    g_autofree uint8_t *ie = NULL;
+    if (!sp_pdn_in_body(request->sbi->body, &pdn, &ie))
+        return;
+    const struct sp_nf_profile *profile = sp_find_smf(c, request, &(struct sp_chosen_node){0});
+    struct arrival arrival = {request->sbi->exchange, SP_NOT_SAID};
+    if (profile && profile->pgw_fqdn && pdn.anchor_name[0]) {
+        sp_cite(c, profile->frame);
+        sp_expecting(c, "the SMF whose pgwFqdn is %s", pdn.anchor_name);
+        arrival.named = has_pgw_name(profile, pdn.anchor_name) ? SP_SAID_YES : SP_SAID_NO;
+    }
+    sp_gtp_pdn_clear(&pdn);
+    sp_await(c, 5 * SP_SECOND, &arrival, sizeof arrival);
+}
+
+/* Another SMF of the same set may hold the connection too, so only a refusal proves the choice wrong. */
+static void follow_arrival(struct sp_case *c, const struct sp_message *message)
+{
+    const struct arrival *arrival = c->memo;
+    if (message->event != SP_ON_SBI_RESPONSE(SP_SBI_CREATE_SM_CONTEXT) || message->sbi->exchange != arrival->exchange)
+        return;
+    if (arrival->named == SP_SAID_YES || sp_sbi_accepted(message->sbi))
+        sp_pass(c);
+    else if (!arrival->named)
+        sp_inconclusive(c, "the SMF does not take the connection; the NRF would show whether it is the one named");
+    else if (message->sbi->status != 404)
+        sp_inconclusive(c, "an SMF of another name, which may be of the same set, refuses for a reason of its own");
+    else
+        sp_breach(c, "an SMF of another name, which does not have the connection");
+}
+
+const struct sp_check sp_anchor_of_connection = {
+    .id = "selection.smf.anchor-of-the-connection",
+    .title = "The AMF gives a connection from EPS to the SMF+PGW-C that holds it",
+    .role = SP_AMF,
+    .level = SP_SHALL,
+    .clause = "TS 23.502 4.11.1.1",
+    .since = 15,
+    .expected = "the SMF whose pgwFqdn is the connection's PGW node name",
+    .details = "It fails only if the NRF gives that SMF another name, and the SMF says that it lacks the connection.",
+    .exercise = "a move from EPS to 5GS over N26, captured on N11 and the NRF",
+    .needs = {SP_N11, SP_NRF},
+    .on = {SP_ON_CREATE_SM_CONTEXT},
+    .judge = judge_arrival,
+    .follow = follow_arrival,
 };

@@ -3,6 +3,7 @@
 #include "runner/state/dns_answers.h"
 #include "runner/state/pdn_leg.h"
 #include "runner/state/subscription.h"
+#include "suites/transfer/answer.h"
 #include "suites/transfer/request.h"
 
 #define ANSWER_TIME (30 * SP_SECOND)
@@ -178,39 +179,8 @@ const struct sp_check sp_no_anchor_rejected = {
     .judge = judge_no_anchor,
 };
 
-/* The anchor's answer to a handover, on the hop nearest the anchor. */
-struct answer {
-    const struct sp_pdn *pdn;
-    bool accepted;
-    uint8_t cause;
-    struct sp_address ipv4;
-    struct sp_octets pco;
-};
-
-static bool take_answer(struct sp_case *c, const struct sp_message *response, struct answer *answer)
-{
-    const struct sp_gtpv2 *gtp = response->gtpv2;
-    const enum sp_hop hop = response->interface == SP_S11 ? SP_HOP_S11 : SP_HOP_S5;
-    for (const GSList *link = sp_pdns_of(c->ue)->connections; link && gtp->request_frame; link = link->next) {
-        const struct sp_pdn *pdn = link->data;
-        const uint32_t *frames = pdn->request.frames;
-        if (frames[hop] != gtp->request_frame || (hop == SP_HOP_S11 && frames[SP_HOP_S5]) ||
-            !sp_gtp_flag(&pdn->request.flags, SP_GTP_HI))
-            continue;
-        sp_cite(c, gtp->request_frame);
-        *answer = (struct answer){pdn, sp_gtp_accepted(gtp->cause), gtp->cause, gtp->body.address.ipv4,
-                                  sp_pco_in_force(gtp->pco)};
-        return true;
-    }
-    return false;
-}
-
-static bool is_its_session(const struct sp_known_session *session, const struct sp_pdn *pdn)
-{
-    return session->exists && session->dnn && sp_dnn_equal(session->dnn, pdn->apn);
-}
-
-static void judge_refusal(struct sp_case *c, const struct answer *answer, const struct sp_known_session *session)
+static void judge_refusal(struct sp_case *c, const struct sp_handover_answer *answer,
+                          const struct sp_known_session *session)
 {
     const struct sp_anchor_registration *registration = sp_smf_registration_of(c->ue, session->psi);
     const struct sp_anchor asked = {NULL, answer->pdn->anchor.at};
@@ -262,29 +232,30 @@ static void judge_address_in_nas(struct sp_case *c, const struct sp_message *mes
     struct sp_addresses given = {0};
     sp_addresses_add(&given, (struct sp_octets){address.ipv4, sp_ue_address_has_ipv4(address.type) ? 4 : 0});
     sp_cite(c, session.frame);
-    if (is_its_session(&session, leg.pdn))
+    if (sp_is_its_session(&session, leg.pdn))
         compare_address(c, &session, &given.ipv4, false);
 }
 
 static void judge_same_session(struct sp_case *c, const struct sp_message *message)
 {
-    struct answer answer;
+    struct sp_handover_answer answer;
     if (message->nas) {
         judge_address_in_nas(c, message);
         return;
     }
-    if (!take_answer(c, message, &answer) || !answer.pdn->request.anchor_psi)
+    if (!sp_take_handover_answer(c, message, &answer) || !answer.pdn->request.anchor_psi)
         return;
     const struct sp_known_session session = sp_known_session(c->ue, answer.pdn->request.anchor_psi);
     sp_cite(c, session.frame);
     if (!session.frame && answer.accepted && !sp_all_sessions_since(c->ue))
         sp_inconclusive(c, "N2 or N11 from the establishment of session %u would show its address", session.psi);
-    if (!is_its_session(&session, answer.pdn))
+    if (!sp_is_its_session(&session, answer.pdn))
         return;
     if (!answer.accepted)
         judge_refusal(c, &answer, &session);
-    else if (answer.ipv4.length || session.type != SP_UE_ADDRESS_IPV4V6) /* the MME may have asked for IPv6 alone */
-        compare_address(c, &session, &answer.ipv4, true);
+    else if (answer.address.ipv4.length ||
+             session.type != SP_UE_ADDRESS_IPV4V6) /* the MME may have asked for IPv6 alone */
+        compare_address(c, &session, &answer.address.ipv4, true);
 }
 
 const struct sp_check sp_same_session = {
@@ -317,15 +288,16 @@ static uint8_t session_at(const struct sp_case *c, const struct sp_pdn *pdn, con
 
 static void judge_unknown_session(struct sp_case *c, const struct sp_message *response)
 {
-    struct answer answer;
-    if (!take_answer(c, response, &answer) || !answer.pdn->request.anchor_psi || !sp_all_sessions_since(c->ue))
+    struct sp_handover_answer answer;
+    if (!sp_take_handover_answer(c, response, &answer) || !answer.pdn->request.anchor_psi ||
+        !sp_all_sessions_since(c->ue))
         return;
     const struct sp_known_session session = sp_known_session(c->ue, answer.pdn->request.anchor_psi);
-    if (is_its_session(&session, answer.pdn) || (session.exists && !session.dnn) ||
+    if (sp_is_its_session(&session, answer.pdn) || (session.exists && !session.dnn) ||
         !sp_sessions_to(c->ue, answer.pdn->apn))
         return;
     sp_rely_since(c, sp_all_sessions_since(c->ue));
-    const uint8_t moved = answer.accepted ? session_at(c, answer.pdn, &answer.ipv4) : 0;
+    const uint8_t moved = answer.accepted ? session_at(c, answer.pdn, &answer.address.ipv4) : 0;
     if (moved) {
         sp_cite(c, sp_known_session(c->ue, moved).frame);
         sp_breach(c, "a handover of session %u, which does not exist, is given the address of session %u", session.psi,
@@ -358,12 +330,12 @@ const struct sp_check sp_unknown_session_refused = {
 
 static void judge_ladn(struct sp_case *c, const struct sp_message *response)
 {
-    struct answer answer;
-    if (!take_answer(c, response, &answer))
+    struct sp_handover_answer answer;
+    if (!sp_take_handover_answer(c, response, &answer))
         return;
     const struct sp_known_session session = sp_known_session(c->ue, answer.pdn->request.anchor_psi);
     sp_cite(c, session.frame);
-    if (is_its_session(&session, answer.pdn) && session.ladn)
+    if (sp_is_its_session(&session, answer.pdn) && session.ladn)
         sp_require(c, !answer.accepted, "the handover of session %u, for the LADN %s, is accepted", session.psi,
                    session.dnn);
 }
@@ -384,13 +356,13 @@ const struct sp_check sp_ladn_refused = {
 
 static void judge_released(struct sp_case *c, const struct sp_message *response)
 {
-    struct answer answer;
-    if (!take_answer(c, response, &answer) || !answer.accepted)
+    struct sp_handover_answer answer;
+    if (!sp_take_handover_answer(c, response, &answer) || !answer.accepted)
         return;
     const struct sp_known_session session = sp_known_session(c->ue, answer.pdn->request.anchor_psi);
     /* An MA PDU session may keep its other access in 5GS. */
-    if (is_its_session(&session, answer.pdn) && !session.multi_access &&
-        (!session.ipv4.length || sp_address_equal(&session.ipv4, &answer.ipv4)))
+    if (sp_is_its_session(&session, answer.pdn) && !session.multi_access &&
+        (!session.ipv4.length || sp_address_equal(&session.ipv4, &answer.address.ipv4)))
         sp_await(c, ANSWER_TIME, &session.psi, sizeof session.psi);
 }
 
@@ -440,9 +412,9 @@ const struct sp_check sp_5gs_side_released = {
 
 static void judge_chosen_session(struct sp_case *c, const struct sp_message *response)
 {
-    struct answer answer;
+    struct sp_handover_answer answer;
     struct sp_pco_container container;
-    if (!take_answer(c, response, &answer) || !answer.accepted || answer.pdn->request.anchor_psi)
+    if (!sp_take_handover_answer(c, response, &answer) || !answer.accepted || answer.pdn->request.anchor_psi)
         return;
     const uint16_t candidates = sp_sessions_to(c->ue, answer.pdn->apn);
     if (!candidates)
@@ -454,11 +426,11 @@ static void judge_chosen_session(struct sp_case *c, const struct sp_message *res
     const struct sp_known_session session = sp_known_session(c->ue, container.contents.data[0]);
     sp_cite(c, session.frame);
     sp_rely_since(c, session.exists ? 0 : sp_known_session(c->ue, (unsigned)__builtin_ctz(candidates)).frame);
-    if (!is_its_session(&session, answer.pdn))
+    if (!sp_is_its_session(&session, answer.pdn))
         sp_breach(c, "PDU session ID %u, but the UE's session to %s is %s", session.psi, answer.pdn->apn,
                   sp_ids_text(c, candidates));
     if (session.ipv4.length)
-        compare_address(c, &session, &answer.ipv4, true);
+        compare_address(c, &session, &answer.address.ipv4, true);
     sp_pass(c);
 }
 

@@ -10,6 +10,7 @@
 #define AS_FLAG "transfer-indication-is-a-flag"
 #define IN_REGISTRATION "session-attributes-in-registration"
 #define FROM_UDM "transfer-indication-from-udm"
+#define IN_CONTEXT "transfer-indication-in-context"
 
 #define CORRECTION_TIME (10 * SP_SECOND)
 
@@ -263,4 +264,86 @@ const struct sp_check sp_udm_answers_indication = {
     .needs = {SP_N10},
     .on = {SP_ON_SBI_RESPONSE(SP_SBI_REGISTER_SMF)},
     .judge = judge_members,
+};
+
+/* Of a registration that the UDM has answered. */
+struct ranked {
+    uint8_t psi;
+    int64_t priority; /* or -1 */
+};
+
+static struct ranked ranked_in(const struct sp_case *c, const struct sp_message *response)
+{
+    const json_t *body = sp_sbi_accepted(response->sbi) ? response->sbi->body : NULL;
+    return (struct ranked){(uint8_t)sp_body_number(sp_sbi_request_body(response->sbi), "pduSessionId", 0),
+                           sp_body_number(body, sp_variant_item(c->profile, FROM_UDM, 0), -1)};
+}
+
+static void judge_distinct(struct sp_case *c, const struct sp_message *response)
+{
+    const struct ranked ranked = ranked_in(c, response);
+    if (ranked.psi && ranked.priority >= 0)
+        sp_await(c, 3600 * SP_SECOND, &ranked, sizeof ranked);
+}
+
+static void follow_distinct(struct sp_case *c, const struct sp_message *message)
+{
+    const struct ranked *older = c->memo;
+    const struct sp_anchor_registration *held = sp_smf_registration_of(c->ue, older->psi);
+    /* A notification may have given the older session another priority. */
+    if (!held || held->frame > c->frame || message->event == SP_ON_SBI_REQUEST(SP_SBI_SDM_NOTIFY) ||
+        message->event == SP_ON_SBI_RESPONSE(SP_SBI_UPDATE_SMF_REGISTRATION)) {
+        sp_dismiss(c);
+    } else if (message->event == SP_ON_SBI_RESPONSE(SP_SBI_REGISTER_SMF)) {
+        const struct ranked newer = ranked_in(c, message);
+        const char *dnn = sp_body_text(sp_sbi_request_body(message->sbi), "dnn");
+        const char *smf = sp_body_text(sp_sbi_request_body(message->sbi), "smfInstanceId");
+        if (newer.psi == older->psi || newer.priority < 0 || !dnn || !held->dnn || !sp_dnn_equal(dnn, held->dnn) ||
+            !smf || !held->smf_instance || g_ascii_strcasecmp(smf, held->smf_instance) == 0)
+            return;
+        if (newer.priority == older->priority)
+            sp_breach(c, "sessions %u and %u are on different anchors, and both get the priority %d", older->psi,
+                      newer.psi, (int)newer.priority);
+        sp_pass(c);
+    }
+}
+
+const struct sp_check sp_udm_tells_anchors_apart = {
+    .id = "transfer.indication.distinct-between-anchors",
+    .title = "The UDM gives a DNN's sessions on different anchors different priorities",
+    .role = SP_HSS,
+    .level = SP_SHALL,
+    .clause = "declared variant",
+    .since = 15,
+    .expected = "another number in the first declared member than the DNN's session on the other anchor has",
+    .exercise = "sessions to one DNN on two SMFs, captured on N10",
+    .variant = FROM_UDM,
+    .unless = AS_FLAG,
+    .needs = {SP_N10, SP_N8},
+    .on = {SP_ON_SBI_RESPONSE(SP_SBI_REGISTER_SMF)},
+    .judge = judge_distinct,
+    .follow = follow_distinct,
+    .expire = sp_dismiss,
+};
+
+static void judge_retrieved(struct sp_case *c, const struct sp_message *response)
+{
+    const char *connection = sp_body_text(response->sbi->body, "ueEpsPdnConnection");
+    if (connection && *connection)
+        judge_members(c, response);
+}
+
+const struct sp_check sp_indication_in_context = {
+    .id = "transfer.indication.in-context",
+    .title = "The anchor gives the AMF the indication with each session that can move",
+    .role = SP_SMF,
+    .level = SP_SHALL,
+    .clause = "declared variant",
+    .since = 15,
+    .expected = "the declared members beside the ueEpsPdnConnection",
+    .exercise = "a RetrieveSMContext on N11",
+    .variant = IN_CONTEXT,
+    .needs = {SP_N11},
+    .on = {SP_ON_SBI_RESPONSE(SP_SBI_RETRIEVE_SM_CONTEXT)},
+    .judge = judge_retrieved,
 };
