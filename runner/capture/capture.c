@@ -106,6 +106,8 @@ static void read_frame(struct reading *reading, const struct sp_input *input, co
     const enum sp_unwrapped found = sp_unwrap(frame, reading->fragments, &packet);
     reading->unknown_frames += found == SP_UNWRAPPED_UNKNOWN_LINK;
     reading->cut_frames += frame->missing && !packet.user_plane;
+    if (reading->sink->user_packet && (packet.user_plane || (packet.ip.length && packet.transport != SP_OVER_SCTP)))
+        reading->sink->user_packet(reading->sink->context, &packet);
     if (found == SP_UNWRAPPED_PACKET && packet.transport == SP_OVER_SCTP) {
         sp_sctp_read(reading->sctp, &packet);
     } else if (found == SP_UNWRAPPED_PACKET) {

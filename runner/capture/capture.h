@@ -29,6 +29,8 @@ struct sp_sink {
     /* With a feed only, a few times a second: every loss that has shown by this time has been reported. */
     void (*tick)(void *context, int64_t time);
     const bool *full; /* or NULL; reading ends at the next frame once this is set */
+    /* May be NULL. Sees every G-PDU, and every other IP packet but SCTP. */
+    void (*user_packet)(void *context, const struct sp_packet *packet);
 };
 
 struct sp_input {

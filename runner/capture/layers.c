@@ -20,6 +20,8 @@ enum {
     ERSPAN_2 = 0x88be,
     ERSPAN_3 = 0x22eb,
 
+    PDU_SESSION_CONTAINER = 0x85, /* a GTP-U extension header */
+
     GTP_U_PORT = 2152,
     VXLAN_PORT = 4789,
     LINUX_VXLAN_PORT = 8472,
@@ -95,13 +97,18 @@ static uint16_t g_pdu(struct sp_packet *packet)
 {
     const struct sp_octets octets = packet->payload;
     size_t header = octets.data[0] & 0x07 ? 12 : 8;
+    const uint8_t *container = NULL;
     while ((octets.data[0] & 0x04) && header < octets.length && octets.data[header - 1]) {
         if (!octets.data[header])
             return NO_LAYER;
+        if (octets.data[header - 1] == PDU_SESSION_CONTAINER && header + 4 <= octets.length)
+            container = octets.data + header;
         header += (size_t)4 * octets.data[header];
     }
+    if (!packet->user_plane)
+        packet->g_pdu =
+            (struct sp_g_pdu){packet->ip.data, container, sp_after(octets, header), sp_be32(octets.data + 4)};
     packet->user_plane = true;
-    packet->teid = sp_be32(octets.data + 4);
     return skip_to_ip(packet, header);
 }
 

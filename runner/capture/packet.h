@@ -21,6 +21,14 @@ enum sp_tcp_flag {
     SP_TCP_ACK = 0x10,
 };
 
+/* The outermost one in a frame (TS 29.281 5). */
+struct sp_g_pdu {
+    const uint8_t *ip;        /* the header of the IP packet that holds it */
+    const uint8_t *container; /* the four or more octets of its PDU Session Container, or NULL */
+    struct sp_octets t_pdu;
+    uint32_t teid;
+};
+
 struct sp_packet {
     uint32_t frame;
     int64_t time; /* as in struct sp_message */
@@ -35,7 +43,7 @@ struct sp_packet {
     struct sp_octets ip; /* the innermost IP packet, header included; empty for SCTP and exported PDUs */
     uint8_t ip_protocol;
     bool user_plane; /* it was inside GTP-U */
-    uint32_t teid;
+    struct sp_g_pdu g_pdu;
 
     /* SCTP */
     uint32_t link; /* the association */

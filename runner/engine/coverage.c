@@ -23,7 +23,8 @@ bool sp_heard_since(const struct sp_coverage *coverage, uint32_t interfaces, int
 int64_t sp_all_heard_at(const struct sp_coverage *coverage)
 {
     int64_t time = INT64_MAX;
-    for (uint32_t left = coverage->interfaces; left; left &= left - 1)
+    /* Only samples of the user plane are heard. */
+    for (uint32_t left = coverage->interfaces & ~(uint32_t)(SP_N3 | SP_N6); left; left &= left - 1)
         time = MIN(time, coverage->heard[__builtin_ctz(left)]);
     return time;
 }

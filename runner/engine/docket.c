@@ -152,7 +152,9 @@ static void visit(struct sp_docket *docket, struct file *file, const struct sp_m
         open->in_hand = delivery;
         if (expired)
             expire(docket, open);
-        else if (delivery && open->visible.check->follow)
+        else if (delivery && delivery->sample && open->visible.check->follow_sample)
+            open->visible.check->follow_sample(&open->visible, delivery);
+        else if (delivery && !delivery->sample && open->visible.check->follow)
             open->visible.check->follow(&open->visible, delivery);
         if (open->absorbed)
             docket->absorbed_in[open->check_index] = docket->deliveries;

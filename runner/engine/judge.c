@@ -6,6 +6,7 @@
 #include "runner/nas/opener.h"
 #include "runner/state/contexts.h"
 #include "runner/state/history.h"
+#include "runner/state/watches.h"
 
 enum {
     DAMAGED_MESSAGES_LISTED = 100
@@ -130,6 +131,21 @@ static void take_message(void *context, struct sp_message *message)
     engine->refused = sp_subscribers_held(engine->network) > SP_MAX_LIVE_SUBSCRIBERS;
 }
 
+/* A sample is not listed, changes no other state and ends no wait, so it leaves the signalling's verdicts alone. */
+static void take_sample(void *context, struct sp_subscriber *ue, const struct sp_message *sample)
+{
+    struct engine *engine = context;
+    engine->coverage.frame = sample->frame;
+    engine->coverage.interfaces |= sample->interface;
+    take_alive(engine, sample->interface, sample->time);
+    sp_docket_deliver(engine->docket, engine->network, ue, sample);
+}
+
+static void take_user_packet(void *context, const struct sp_packet *packet)
+{
+    sp_offer_user_packet(((struct engine *)context)->network, packet, take_sample, context);
+}
+
 static void summarise(const struct engine *engine)
 {
     struct sp_outcome *outcome = engine->outcome;
@@ -161,7 +177,8 @@ struct sp_outcome *sp_judge(const struct sp_input *input, const struct sp_judgin
     sp_keys_of(engine.network)->keyring = judging->keys;
     engine.opener = sp_opener_new(engine.network);
 
-    const struct sp_sink sink = {&engine, take_message, take_loss, take_alive, take_tick, &engine.refused};
+    const struct sp_sink sink = {&engine,   take_message,    take_loss,       take_alive,
+                                 take_tick, &engine.refused, take_user_packet};
     sp_capture_read(input, &sink, engine.outcome);
 
     engine.outcome->subscribers = sp_subscribers_seen(engine.network);

@@ -19,6 +19,7 @@ const char *sp_protocol_name(enum sp_protocol protocol)
         [SP_PROTOCOL_SIP] = "sip",
         [SP_PROTOCOL_NAS] = "nas",
         [SP_PROTOCOL_LEGACY_RADIO] = "2g-3g",
+        [SP_PROTOCOL_USER_PLANE] = "user-plane",
     };
     return names[protocol];
 }
@@ -27,7 +28,7 @@ const char *sp_interface_name(enum sp_interface interface)
 {
     static const char *const names[] = {"N2",  "S1", "5GS NAS", "EPS NAS", "S11", "S5",  "N26", "S6a",
                                         "Gx",  "N4", "DNS",     "N7",      "N8",  "N10", "N11", "N12",
-                                        "NRF", "Uu", "Gm",      "Gy",      "Rf",  "N40"};
+                                        "NRF", "Uu", "Gm",      "Gy",      "Rf",  "N40", "N3",  "N6"};
     _Static_assert(1 << (sizeof names / sizeof *names - 1) == SP_LAST_INTERFACE, "a name for each interface");
     return names[__builtin_ctz(interface)];
 }

@@ -20,7 +20,8 @@ enum sp_protocol {
     SP_PROTOCOL_F1AP,
     SP_PROTOCOL_LEGACY_RADIO, /* 2G and 3G */
     SP_PROTOCOL_SIP,
-    SP_PROTOCOL_NAS, /* logged with nothing around it */
+    SP_PROTOCOL_NAS,        /* logged with nothing around it */
+    SP_PROTOCOL_USER_PLANE, /* a sample of it, which only the checks that ask for it see */
     SP_PROTOCOL_COUNT,
 };
 
@@ -48,7 +49,9 @@ enum sp_interface {
     SP_GY = 1 << 19,
     SP_RF = 1 << 20,
     SP_N40 = 1 << 21,
-    SP_LAST_INTERFACE = SP_N40,
+    SP_N3 = 1 << 22,
+    SP_N6 = 1 << 23,
+    SP_LAST_INTERFACE = SP_N6,
 };
 
 enum sp_access {
@@ -125,6 +128,7 @@ struct sp_message {
     const struct sp_rrc *rrc;
     const struct sp_radio_log *log; /* RRC, and NAS that was logged bare */
     const struct sp_sip *sip;
+    const struct sp_sample *sample;
 
     /* Added by the runner. */
     const struct sp_connection *connection; /* the UE-associated N2 or S1 connection that it travelled on, or NULL */

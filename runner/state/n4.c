@@ -63,6 +63,11 @@ const struct sp_n4_session *sp_n4_session_for(const struct sp_subscriber *ue, co
     return NULL;
 }
 
+uint64_t sp_n4_key(const struct sp_n4_session *session)
+{
+    return session->keys[USER];
+}
+
 const struct sp_far *sp_downlink_far(const struct sp_n4_session *session, const struct sp_pfcp *pfcp)
 {
     uint32_t id = session ? session->downlink_far : 0;
@@ -242,6 +247,10 @@ static void track_pfcp(struct sp_network *network, struct sp_subscriber *ue, con
     const struct sp_far *far = sp_downlink_far(session, pfcp);
     if (far)
         session->downlink_far = far->change == SP_PFCP_REMOVE ? 0 : far->id;
+    if (far && far->remote.address.length) {
+        session->downlink_tunnel = far->remote;
+        session->tunnel_frame = message->frame;
+    }
     if (far && (far->has_action || far->change == SP_PFCP_REMOVE)) {
         session->downlink_action = far->action;
         session->downlink_frame = message->frame;

@@ -21,6 +21,8 @@ struct sp_n4_session {
     uint32_t downlink_far;
     uint8_t downlink_action; /* enum sp_apply_action */
     uint32_t downlink_frame;
+    struct sp_pfcp_tunnel downlink_tunnel; /* the last that it was given */
+    uint32_t tunnel_frame;
     /* The downlink data that it has reported since then. */
     uint32_t report_frame; /* the last */
     uint64_t reported_qfis;
@@ -33,6 +35,8 @@ sp_identifier sp_identify_pfcp;
 const struct sp_n4_session *sp_n4_sessions(const struct sp_subscriber *ue);
 /* The one that a PFCP message concerns, or NULL. */
 const struct sp_n4_session *sp_n4_session_for(const struct sp_subscriber *ue, const struct sp_message *message);
+/* Tells the session from any other that the UPF has. 0 until the UPF's SEID is seen. */
+uint64_t sp_n4_key(const struct sp_n4_session *session);
 /* The FAR in the message that says what to do with the session's downlink packets, or NULL. `session` may be NULL. */
 const struct sp_far *sp_downlink_far(const struct sp_n4_session *session, const struct sp_pfcp *pfcp);
 

@@ -29,6 +29,7 @@ enum sp_key_kind {
     SP_KEY_CHALLENGE,
     SP_KEY_RADIO_LOG,
     SP_KEY_SIP_ADDRESS,
+    SP_KEY_WATCHED, /* a tunnel or an address whose user packets are sampled */
     SP_KEY_KIND_COUNT,
 };
 
@@ -48,6 +49,7 @@ enum sp_table_id {
     SP_TABLE_KEYS,
     SP_TABLE_GATEWAYS,
     SP_TABLE_CELLS,
+    SP_TABLE_WATCHES,
     SP_TABLE_COUNT,
 };
 

@@ -21,8 +21,9 @@ enum sp_part_id {
     SP_PART_PAGING,
     SP_PART_SM_CONTEXTS,
     SP_PART_UDM,
-    SP_PART_N4,
     SP_PART_PDN,
+    SP_PART_WATCHES, /* after the connections in EPS, and before N4, which it reads as it was */
+    SP_PART_N4,
     SP_PART_SUBSCRIPTION,
     SP_PART_AIR,
     SP_PART_TWINS,

@@ -28,6 +28,7 @@
 #include "runner/state/twins.h"
 #include "runner/state/udm.h"
 #include "runner/state/vectors.h"
+#include "runner/state/watches.h"
 
 // clang-format off
 /* Their `track` functions run in this order. */
@@ -46,8 +47,9 @@ const struct sp_part *const sp_parts[SP_PART_COUNT] = {
     [SP_PART_IMS] = &sp_ims_part,
     [SP_PART_SM_CONTEXTS] = &sp_sm_contexts_part,
     [SP_PART_UDM] = &sp_udm_part,
-    [SP_PART_N4] = &sp_n4_part,
     [SP_PART_PDN] = &sp_pdn_part,
+    [SP_PART_WATCHES] = &sp_watches_part,
+    [SP_PART_N4] = &sp_n4_part,
     [SP_PART_SUBSCRIPTION] = &sp_subscription_part,
     [SP_PART_DEPARTURE] = &sp_departure_part,
     [SP_PART_VECTORS] = &sp_vectors_part,
@@ -64,6 +66,7 @@ const struct sp_table *const sp_tables[SP_TABLE_COUNT] = {
     [SP_TABLE_KEYS] = &sp_keys_table,
     [SP_TABLE_GATEWAYS] = &sp_gateways_table,
     [SP_TABLE_CELLS] = &sp_cells_table,
+    [SP_TABLE_WATCHES] = &sp_watches_table,
 };
 
 sp_identifier *const sp_identifiers[SP_PROTOCOL_COUNT] = {
@@ -104,5 +107,6 @@ const uint8_t sp_keys_kept[SP_KEY_KIND_COUNT] = {
     [SP_KEY_RELOCATION] = 1,
     [SP_KEY_DIAMETER_SESSION] = 30, /* Gx and Gy for each connection */
     [SP_KEY_CHALLENGE] = 5, /* TS 29.272 7.3.14 */
+    [SP_KEY_WATCHED] = 75, /* for each of 15 sessions, three tunnels and two addresses */
 };
 // clang-format on
