@@ -68,6 +68,11 @@ uint64_t sp_n4_key(const struct sp_n4_session *session)
     return session->keys[USER];
 }
 
+uint64_t sp_n4_key_in(const struct sp_message *message)
+{
+    return key_of_end(message, USER);
+}
+
 const struct sp_far *sp_downlink_far(const struct sp_n4_session *session, const struct sp_pfcp *pfcp)
 {
     uint32_t id = session ? session->downlink_far : 0;

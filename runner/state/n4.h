@@ -37,6 +37,8 @@ const struct sp_n4_session *sp_n4_sessions(const struct sp_subscriber *ue);
 const struct sp_n4_session *sp_n4_session_for(const struct sp_subscriber *ue, const struct sp_message *message);
 /* Tells the session from any other that the UPF has. 0 until the UPF's SEID is seen. */
 uint64_t sp_n4_key(const struct sp_n4_session *session);
+/* The same, as a PFCP message shows it. */
+uint64_t sp_n4_key_in(const struct sp_message *message);
 /* The FAR in the message that says what to do with the session's downlink packets, or NULL. `session` may be NULL. */
 const struct sp_far *sp_downlink_far(const struct sp_n4_session *session, const struct sp_pfcp *pfcp);
 

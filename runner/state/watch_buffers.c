@@ -16,6 +16,24 @@ static void begin_buffering(struct sp_network *network, struct sp_subscriber *ue
     sp_watch_address(network, ue, watch, &session->ue_ipv6);
 }
 
+/* Many SMFs have a new session buffered until the RAN has given its tunnel. */
+static void take_establishment(struct sp_network *network, struct sp_subscriber *ue,
+                               const struct sp_n4_session *session, const struct sp_message *response)
+{
+    const struct sp_pfcp *pfcp = response->pfcp;
+    const struct sp_watch fresh = {.kind = SP_BUFFERED,
+                                   .n4 = sp_n4_key_in(response),
+                                   .frame = session->downlink_frame,
+                                   .upf = response->source.address,
+                                   .accepted_frame = response->frame,
+                                   .accepted_time = response->time};
+    if (!fresh.n4 || pfcp->cause != SP_PFCP_ACCEPTED || !(session->downlink_action & SP_PFCP_BUFFER))
+        return;
+    struct sp_watch *watch = sp_watch_begin(network, ue, fresh);
+    sp_watch_address(network, ue, watch, pfcp->ue_ipv4.length ? &pfcp->ue_ipv4 : &session->ue_ipv4);
+    sp_watch_address(network, ue, watch, pfcp->ue_ipv6.length ? &pfcp->ue_ipv6 : &session->ue_ipv6);
+}
+
 static void take_instruction(struct sp_network *network, struct sp_subscriber *ue, const struct sp_n4_session *session,
                              const struct sp_far *far, const struct sp_message *request)
 {
@@ -39,7 +57,11 @@ void sp_watch_buffers(struct sp_network *network, struct sp_subscriber *ue, cons
 {
     const struct sp_pfcp *pfcp = message->pfcp;
     const struct sp_n4_session *session = sp_n4_session_for(ue, message);
-    if (!session || !sp_n4_key(session))
+    if (!session || session->of_sgw)
+        return;
+    if (pfcp->type == SP_PFCP_ESTABLISHMENT_RESPONSE)
+        take_establishment(network, ue, session, message);
+    if (!sp_n4_key(session))
         return;
     const struct sp_far *far = pfcp->type == SP_PFCP_MODIFICATION_REQUEST ? sp_downlink_far(session, pfcp) : NULL;
     if (far && (far->has_action || far->change == SP_PFCP_REMOVE))
