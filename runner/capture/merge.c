@@ -114,10 +114,12 @@ void sp_merge_restore_frames(const struct sp_merge *merge, struct sp_outcome *ou
     for (guint i = 0; i < outcome->results->len; i++) {
         struct sp_result *result = outcome->results->pdata[i];
         restore_frames(merge, result);
-        char *expected = g_strdup(result->expected);
-        retell(mention, (struct retelling){merge, result->file}, &expected);
-        result->expected = sp_intern(expected);
-        retell(mention, (struct retelling){merge, result->file}, &result->observed);
+        const char **const texts[] = {&result->expected, &result->observed};
+        for (size_t j = 0; j < G_N_ELEMENTS(texts); j++) {
+            char *text = g_strdup(*texts[j]);
+            retell(mention, (struct retelling){merge, result->file}, &text);
+            *texts[j] = sp_intern(text);
+        }
         retell(mention, (struct retelling){merge, NULL}, &result->ue); /* one without an identity is named by a frame */
     }
 }

@@ -180,7 +180,8 @@ static void visit(struct sp_docket *docket, struct file *file, const struct sp_m
 static void start_cases(struct sp_docket *docket, const struct sp_network *network, struct sp_subscriber *ue,
                         const struct sp_message *delivery, uint32_t event)
 {
-    static const struct sp_subscriber nobody;
+    static void *no_parts[SP_PART_COUNT];
+    static const struct sp_subscriber nobody = {.parts = no_parts};
     const GArray *indexes = g_hash_table_lookup(docket->triggers, GUINT_TO_POINTER(event));
     if (!indexes)
         return;
@@ -254,7 +255,13 @@ static void sweep(struct sp_docket *docket, int64_t time)
 {
     for (GList *link = docket->files.head, *next; link; link = next) {
         next = link->next;
-        visit(docket, link->data, NULL, time);
+        struct file *file = link->data;
+        if (file->first_deadline >= docket->coverage->now)
+            continue;
+        const bool was_asleep = sp_wake(file->ue);
+        visit(docket, file, NULL, time);
+        if (was_asleep)
+            sp_put_to_sleep(file->ue);
     }
 }
 

@@ -173,7 +173,8 @@ struct sp_outcome *sp_judge(const struct sp_input *input, const struct sp_judgin
     struct engine engine = {.judging = judging, .feed = input->feed, .outcome = sp_outcome_new(input->path)};
     engine.ledger = sp_ledger_new(judging, engine.outcome);
     engine.docket = sp_docket_new(judging, &engine.coverage, engine.ledger);
-    engine.network = sp_network_new(sp_docket_listener(engine.docket));
+    engine.network =
+        sp_network_new(sp_docket_listener(engine.docket), judging->sleep_at_once ? 0 : SP_SUBSCRIBERS_KEPT_AWAKE);
     sp_keys_of(engine.network)->keyring = judging->keys;
     engine.opener = sp_opener_new(engine.network);
 

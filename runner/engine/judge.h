@@ -11,6 +11,7 @@ struct sp_judging {
     const struct sp_check *const *checks;
     size_t check_count;
     bool list_passes;
+    bool sleep_at_once; /* for tests: a subscriber is packed after each message, which must change no verdict */
     const struct sp_profile *profile; /* or NULL */
     const struct sp_keyring *keys;    /* or NULL */
 

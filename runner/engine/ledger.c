@@ -96,13 +96,13 @@ static struct sp_result *result_of(const struct sp_open_case *open, enum sp_role
     result->verdict = open->verdict;
     result->role = role;
     char text[SP_ADDRESS_TEXT_SIZE];
-    result->address = address->length ? g_strdup(sp_address_text(address, text)) : NULL;
+    result->address = address->length ? g_intern_string(sp_address_text(address, text)) : NULL;
     g_array_append_vals(result->frames, open->cited, open->cited_count);
     g_array_sort(result->frames, by_number);
     result->frame = open->in_hand ? open->in_hand->frame : open->visible.frame;
     result->clause = g_intern_string(open->clause);
     result->expected = g_intern_string(open->expected ? open->expected : check->expected);
-    result->observed = g_strdup(open->observed ? open->observed : "");
+    result->observed = g_intern_string(open->observed ? open->observed : "");
     result->noteworthy = open->noteworthy;
     result->variant = g_strdup(check->variant);
     if (open->verdict >= SP_WARN) {
@@ -122,8 +122,7 @@ G_GNUC_PRINTF(3, 4) static void withdraw(struct sp_result *result, uint64_t *cou
     g_autofree char *why = g_strdup_vprintf(reason, arguments);
     va_end(arguments);
 
-    g_autofree char *seemed = result->observed;
-    result->observed = g_strdup_printf("not proved, because %s. It looks like: %s", why, seemed);
+    result->observed = sp_intern(g_strdup_printf("not proved, because %s. It looks like: %s", why, result->observed));
     counts[result->verdict]--;
     result->verdict = SP_INCONCLUSIVE;
     counts[result->verdict]++;

@@ -84,13 +84,14 @@ static void pass_ladder(struct passage *passage, GArray **ladder)
 
 static void pass_result(struct passage *passage, struct sp_result *result)
 {
-    char **const texts[] = {&result->ue,      &result->address,    &result->file,  &result->observed,
-                            &result->variant, &result->value_kind, &result->value, &result->evidence};
+    char **const texts[] = {&result->ue,         &result->file,  &result->variant,
+                            &result->value_kind, &result->value, &result->evidence};
     for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
         pass_text(passage, texts[i]);
-    pass_interned(passage, &result->check);
-    pass_interned(passage, &result->clause);
-    pass_interned(passage, &result->expected);
+    const char **const interned[] = {&result->check, &result->address, &result->clause, &result->expected,
+                                     &result->observed};
+    for (size_t i = 0; i < G_N_ELEMENTS(interned); i++)
+        pass_interned(passage, interned[i]);
     pass_octets(passage, &result->verdict, sizeof result->verdict);
     pass_octets(passage, &result->role, sizeof result->role);
     pass_octets(passage, &result->frame, sizeof result->frame);

@@ -97,7 +97,7 @@ struct sp_result *sp_result_from_json(const json_t *object, char **error)
     result->role = sp_get_role(object, "role", error);
     if (!json_is_null(json_object_get(object, "ue")))
         result->ue = sp_get_text(object, "ue", error);
-    result->address = sp_get_text(object, "address", error);
+    result->address = sp_intern(sp_get_text(object, "address", error));
 
     const json_t *frames = sp_need_member(object, "frames", JSON_ARRAY, error);
     for (size_t i = 0; i < json_array_size(frames); i++) {
@@ -116,7 +116,7 @@ struct sp_result *sp_result_from_json(const json_t *object, char **error)
 
     result->clause = sp_intern(sp_get_text(object, "clause", error));
     result->expected = sp_intern(sp_get_text(object, "expected", error));
-    result->observed = sp_get_text(object, "observed", error);
+    result->observed = sp_intern(sp_get_text(object, "observed", error));
     result->noteworthy = sp_get_flag(object, "noteworthy", error);
     result->under_test = !sp_get_flag(object, "other_party", error);
     result->known = sp_get_flag(object, "known", error);

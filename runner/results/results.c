@@ -61,11 +61,9 @@ void sp_cite_elsewhere(struct sp_result *result, struct sp_citation citation)
 void sp_result_free(struct sp_result *result)
 {
     g_free(result->ue);
-    g_free(result->address);
     g_array_unref(result->frames);
     g_free(result->file);
     g_clear_pointer(&result->elsewhere, g_array_unref);
-    g_free(result->observed);
     g_free(result->variant);
     g_free(result->value_kind);
     g_free(result->value);

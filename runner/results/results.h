@@ -23,21 +23,21 @@ struct sp_citation {
 };
 
 struct sp_result {
-    const char *check; /* interned, like `clause` and `expected`: a large run repeats them by the thousand */
+    const char *check; /* interned, like each `const` text here: a large run repeats them by the thousand */
     enum sp_verdict verdict;
     enum sp_role role;
-    char *ue;          /* "imsi-...", else the best identity seen; NULL if the message concerns no subscriber */
-    char *address;     /* of the node judged; NULL for a UE, or if the capture does not show it */
-    GArray *frames;    /* uint32_t, ascending */
-    uint32_t frame;    /* among them, the message judged */
-    char *file;        /* of merged files, the one that `frames` are in; otherwise NULL */
-    GArray *elsewhere; /* struct sp_citation, those of one file together; or NULL */
+    char *ue;            /* "imsi-...", else the best identity seen; NULL if the message concerns no subscriber */
+    const char *address; /* of the node judged; NULL for a UE, or if the capture does not show it */
+    GArray *frames;      /* uint32_t, ascending */
+    uint32_t frame;      /* among them, the message judged */
+    char *file;          /* of merged files, the one that `frames` are in; otherwise NULL */
+    GArray *elsewhere;   /* struct sp_citation, those of one file together; or NULL */
     const char *clause;
     const char *expected;
-    char *observed;   /* may be empty for a pass; for an inconclusive, says what would settle it */
-    bool noteworthy;  /* a pass that explains something the user will ask about: always listed */
-    char *variant;    /* the declared variant that was the yardstick; NULL for 3GPP */
-    char *value_kind; /* the value at fault, as a KIND and hexadecimal for `sigproof decode`; both may be NULL */
+    const char *observed; /* may be empty for a pass; for an inconclusive, says what would settle it */
+    bool noteworthy;      /* a pass that explains something the user will ask about: always listed */
+    char *variant;        /* the declared variant that was the yardstick; NULL for 3GPP */
+    char *value_kind;     /* the value at fault, as a KIND and hexadecimal for `sigproof decode`; both may be NULL */
     char *value;
     GArray *ladder; /* struct sp_step: the subscriber's messages up to a fail or warn; otherwise NULL */
 

@@ -4,6 +4,7 @@
 #include "runner/message/nas.h"
 #include "runner/state/ap_effect.h"
 #include "runner/state/identities.h"
+#include "runner/state/lifetime.h"
 #include "runner/state/paging.h"
 
 /* Both accesses and S1, each with one on its way out. */
@@ -313,6 +314,7 @@ struct sp_subscriber *sp_identify_ap(struct sp_network *network, struct sp_messa
     struct entry *entry = message->duplicate ? find_entry(node, message) : entry_for(network, node, message);
     if (!entry)
         return NULL;
+    sp_wake(entry->connection.ue);
     entry->connection.access = message->access;
     message->connection = &entry->connection;
     if (message->duplicate)

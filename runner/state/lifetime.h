@@ -7,6 +7,7 @@
 enum {
     SP_MAX_LIVE_SUBSCRIBERS = 2000000,
     SP_RETIRED_SUBSCRIBERS_KEPT = 4096, /* with no connection, registration or session */
+    SP_SUBSCRIBERS_KEPT_AWAKE = 256,
 };
 
 struct sp_network_listener {
@@ -15,7 +16,8 @@ struct sp_network_listener {
     void (*forgotten)(void *context, struct sp_subscriber *ue);
 };
 
-struct sp_network *sp_network_new(struct sp_network_listener listener);
+/* All but the `kept_awake` live subscribers that were last heard are asleep: their parts are packed. */
+struct sp_network *sp_network_new(struct sp_network_listener listener, guint kept_awake);
 /* Forgets every subscriber, oldest first. */
 void sp_network_free(struct sp_network *network);
 
@@ -24,6 +26,10 @@ struct sp_subscriber *sp_network_identify(struct sp_network *network, struct sp_
 void sp_network_track(struct sp_network *network, struct sp_subscriber *ue, const struct sp_message *delivery);
 /* After a message's last delivery. May forget subscribers that have long been gone. */
 void sp_network_settle(struct sp_network *network, struct sp_subscriber *ue, const struct sp_message *message);
+
+/* For whoever has kept a pointer to a subscriber since an earlier message. Returns whether it was asleep. */
+bool sp_wake(struct sp_subscriber *ue);
+void sp_put_to_sleep(struct sp_subscriber *ue);
 
 uint64_t sp_subscribers_seen(const struct sp_network *network);
 size_t sp_subscribers_held(const struct sp_network *network);

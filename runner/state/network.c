@@ -6,6 +6,7 @@
 #include "runner/state/connections.h"
 #include "runner/state/history.h"
 #include "runner/state/lifetime.h"
+#include "runner/state/packing.h"
 #include "runner/state/topics.h"
 
 struct binding {
@@ -14,19 +15,27 @@ struct binding {
     struct binding *next; /* of the same record, older */
 };
 
+enum standing {
+    RETIRED, /* it has no connection, registration or session */
+    ACTIVE,
+    SILENT, /* live, but many others have been heard since */
+    STANDING_COUNT,
+};
+
 struct record {
     struct sp_subscriber ue;
     struct binding *bindings;
     void *listener_slot;
-    GList in_queue; /* `live` or `retired` */
-    bool retired;
+    uint32_t *packed; /* in place of its parts, while it is asleep */
+    GList in_queue;
+    enum standing standing;
 };
 
 struct sp_network {
     struct sp_network_listener listener;
-    GHashTable *bindings; /* a set of struct binding, by key */
-    GQueue live;
-    GQueue retired; /* least recently heard first */
+    GHashTable *bindings;          /* a set of struct binding, by key */
+    GQueue queues[STANDING_COUNT]; /* least recently heard first */
+    guint kept_awake;
     void *tables[SP_TABLE_COUNT];
     uint64_t seen;
     uint32_t frame;
@@ -73,10 +82,26 @@ gboolean sp_key_equal(const void *a, const void *b)
     return x->kind == y->kind && x->scope == y->scope && x->value == y->value;
 }
 
+bool sp_wake(struct sp_subscriber *ue)
+{
+    if (ue->parts)
+        return false;
+    ue->parts = sp_unpack_parts(g_steal_pointer(&record_of(ue)->packed));
+    return true;
+}
+
+void sp_put_to_sleep(struct sp_subscriber *ue)
+{
+    record_of(ue)->packed = sp_pack_parts(g_steal_pointer(&ue->parts));
+}
+
 struct sp_subscriber *sp_find(const struct sp_network *network, struct sp_key key)
 {
     const struct binding *binding = g_hash_table_lookup(network->bindings, &key);
-    return binding ? &binding->record->ue : NULL;
+    if (!binding)
+        return NULL;
+    sp_wake(&binding->record->ue);
+    return &binding->record->ue;
 }
 
 static void drop_binding(struct sp_network *network, struct binding **place)
@@ -100,11 +125,13 @@ void sp_unbind(struct sp_network *network, struct sp_key key)
 
 void sp_bind(struct sp_network *network, struct sp_subscriber *ue, struct sp_key key)
 {
-    if (sp_find(network, key) == ue)
-        return;
-    sp_unbind(network, key);
-
     struct record *record = record_of(ue);
+    const struct binding *old = g_hash_table_lookup(network->bindings, &key);
+    if (old && old->record == record)
+        return;
+    if (old)
+        sp_unbind(network, key);
+
     struct binding *binding = g_new(struct binding, 1);
     *binding = (struct binding){key, record, record->bindings};
     record->bindings = binding;
@@ -119,9 +146,11 @@ void sp_bind(struct sp_network *network, struct sp_subscriber *ue, struct sp_key
     }
 }
 
-static GQueue *queue_of(struct sp_network *network, const struct record *record)
+static void requeue(struct sp_network *network, struct record *record, enum standing standing)
 {
-    return record->retired ? &network->retired : &network->live;
+    g_queue_unlink(&network->queues[record->standing], &record->in_queue);
+    record->standing = standing;
+    g_queue_push_tail_link(&network->queues[standing], &record->in_queue);
 }
 
 struct sp_subscriber *sp_subscriber_new(struct sp_network *network)
@@ -129,8 +158,8 @@ struct sp_subscriber *sp_subscriber_new(struct sp_network *network)
     struct record *record = g_new0(struct record, 1);
     record->ue.first_frame = network->frame;
     record->in_queue.data = record;
-    record->retired = true;
-    g_queue_push_tail_link(&network->retired, &record->in_queue);
+    record->ue.parts = g_new0(void *, SP_PART_COUNT);
+    g_queue_push_tail_link(&network->queues[RETIRED], &record->in_queue);
     network->seen++;
     return &record->ue;
 }
@@ -144,12 +173,13 @@ static void free_part(enum sp_part_id id, void *part)
 
 static void free_record(struct sp_network *network, struct record *record)
 {
-    g_queue_unlink(queue_of(network, record), &record->in_queue);
+    g_queue_unlink(&network->queues[record->standing], &record->in_queue);
     while (record->bindings)
         drop_binding(network, &record->bindings);
     sp_close_connections(&record->ue);
     for (enum sp_part_id id = 0; id < SP_PART_COUNT; id++)
         free_part(id, record->ue.parts[id]);
+    g_free(record->ue.parts);
     g_free(record);
 }
 
@@ -227,7 +257,7 @@ struct sp_subscriber *sp_with_imsi(struct sp_network *network, struct sp_subscri
 void *sp_part_for_writing(struct sp_subscriber *ue, enum sp_part_id id)
 {
     if (!ue->parts[id])
-        ue->parts[id] = g_malloc0(sp_parts[id]->size);
+        ue->parts[id] = sp_part_new(id);
     return ue->parts[id];
 }
 
@@ -250,18 +280,21 @@ const void *sp_table_if_any(const struct sp_network *network, enum sp_table_id i
     return network->tables[id];
 }
 
-struct sp_network *sp_network_new(struct sp_network_listener listener)
+struct sp_network *sp_network_new(struct sp_network_listener listener, guint kept_awake)
 {
     struct sp_network *network = g_new0(struct sp_network, 1);
     network->listener = listener;
+    network->kept_awake = kept_awake;
     network->bindings = g_hash_table_new(sp_key_hash, sp_key_equal);
     return network;
 }
 
-static void forget_all_but(struct sp_network *network, GQueue *queue, guint kept)
+static void forget_all_but(struct sp_network *network, enum standing standing, guint kept)
 {
+    GQueue *queue = &network->queues[standing];
     while (queue->length > kept) {
         struct record *record = g_queue_peek_head(queue);
+        sp_wake(&record->ue);
         network->listener.forgotten(network->listener.context, &record->ue);
         free_record(network, record);
     }
@@ -269,8 +302,9 @@ static void forget_all_but(struct sp_network *network, GQueue *queue, guint kept
 
 void sp_network_free(struct sp_network *network)
 {
-    forget_all_but(network, &network->retired, 0);
-    forget_all_but(network, &network->live, 0);
+    forget_all_but(network, RETIRED, 0);
+    forget_all_but(network, SILENT, 0);
+    forget_all_but(network, ACTIVE, 0);
     for (enum sp_table_id id = 0; id < SP_TABLE_COUNT; id++)
         if (network->tables[id])
             sp_tables[id]->destroy(network->tables[id]);
@@ -306,11 +340,13 @@ void sp_network_settle(struct sp_network *network, struct sp_subscriber *ue, con
 {
     sp_track_connection(message);
 
-    struct record *record = record_of(ue);
-    g_queue_unlink(queue_of(network, record), &record->in_queue);
-    record->retired = !is_live(ue);
-    g_queue_push_tail_link(queue_of(network, record), &record->in_queue);
-    forget_all_but(network, &network->retired, SP_RETIRED_SUBSCRIBERS_KEPT);
+    requeue(network, record_of(ue), is_live(ue) ? ACTIVE : RETIRED);
+    forget_all_but(network, RETIRED, SP_RETIRED_SUBSCRIBERS_KEPT);
+    while (network->queues[ACTIVE].length > network->kept_awake) {
+        struct record *record = g_queue_peek_head(&network->queues[ACTIVE]);
+        requeue(network, record, SILENT);
+        sp_put_to_sleep(&record->ue);
+    }
 }
 
 uint64_t sp_subscribers_seen(const struct sp_network *network)
@@ -320,7 +356,7 @@ uint64_t sp_subscribers_seen(const struct sp_network *network)
 
 size_t sp_subscribers_held(const struct sp_network *network)
 {
-    return network->live.length + network->retired.length;
+    return network->queues[RETIRED].length + network->queues[ACTIVE].length + network->queues[SILENT].length;
 }
 
 void **sp_listener_slot(struct sp_subscriber *ue)

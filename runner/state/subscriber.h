@@ -45,7 +45,7 @@ struct sp_subscriber {
     char alias[SP_ALIAS_SIZE]; /* the first other identity seen, "tmsi-c0000001", or empty */
     uint32_t first_frame;
     struct sp_connection *connections; /* the newest first, linked by `next` */
-    void *parts[SP_PART_COUNT];
+    void **parts; /* by enum sp_part_id. A part moves between messages, so keep no pointer into one. */
 };
 
 struct sp_network;

@@ -10,11 +10,13 @@
 #include <unistd.h>
 
 #include "tests/bench/codecs.h"
+#include "tests/bench/core.h"
 #include "tests/bench/generate.h"
 
 enum {
     ROUNDS = 3,
     FOLDER_FILES = 20,
+    CORE_SUBSCRIBERS = 2000, /* about as many as one flow can hold */
 };
 
 struct bench {
@@ -200,6 +202,22 @@ static void subscribers(struct bench *bench)
               costs[1].memory / 1e6, costs[1].processor);
 }
 
+static void core(struct bench *bench)
+{
+    static const struct {
+        const char *flow;
+        const char *interfaces;
+    } cores[] = {{"tests/bench/5gc-subscriber.flow", "N2, N4, N7, N8, N10 and N11"},
+                 {"tests/bench/epc-subscriber.flow", "S1, S6a, DNS, S11 and S5"}};
+    g_autofree char *capture = path_of(bench, "core.pcap");
+    for (size_t i = 0; i < G_N_ELEMENTS(cores); i++) {
+        const double each = heap_of_a_subscriber(cores[i].flow, CORE_SUBSCRIBERS, capture);
+        g_autofree char *work =
+            g_strdup_printf("%d live subscribers, seen on %s", CORE_SUBSCRIBERS, cores[i].interfaces);
+        print_row(bench, work, "under 4 KB", each < 4000, "%.0f bytes of heap each", each);
+    }
+}
+
 static void codecs(struct bench *bench)
 {
     time_codecs();
@@ -207,8 +225,9 @@ static void codecs(struct bench *bench)
 
 int main(int argc, char **argv)
 {
-    static const char *const names[] = {"signalling", "user-plane", "folder", "growth", "subscribers", "codecs", NULL};
-    static void (*const rows[])(struct bench *) = {signalling, user_plane, folder, growth, subscribers, codecs};
+    static const char *const names[] = {"signalling",  "user-plane", "folder", "growth",
+                                        "subscribers", "core",       "codecs", NULL};
+    static void (*const rows[])(struct bench *) = {signalling, user_plane, folder, growth, subscribers, core, codecs};
     guint64 percent = 0;
     if (argc < 4 || !g_ascii_string_to_unsigned(argv[3], 10, 1, 1000, &percent, NULL))
         errx(2, "usage: bench SIGPROOF FOLDER PERCENT [ROW...], with PERCENT from 1 to 1000");

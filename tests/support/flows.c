@@ -136,6 +136,7 @@ struct sp_outcome *flow_judge_with_evidence(const struct sp_timeline *timeline, 
     const struct sp_judging judging = {.checks = (const struct sp_check *const *)checks->pdata,
                                        .check_count = checks->len,
                                        .list_passes = true,
+                                       .sleep_at_once = true,
                                        .profile = profile,
                                        .keys = keys};
     struct sp_outcome *outcome = folder ? sp_judge_with_evidence(&input, &judging, folder) : sp_judge(&input, &judging);

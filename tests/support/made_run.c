@@ -61,7 +61,7 @@ struct sp_result *add_result(struct sp_outcome *outcome, const char *check, enum
     result->frame = frame;
     result->clause = g_intern_string("TS 24.501 5.6.1");
     result->expected = g_intern_string("the IE");
-    result->observed = g_strdup(observed);
+    result->observed = g_intern_string(observed);
     g_ptr_array_add(outcome->results, result);
     return result;
 }
