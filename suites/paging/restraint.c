@@ -6,11 +6,38 @@
 
 #define ON_EVENT_REPORT SP_ON_SBI_REQUEST(SP_SBI_AMF_EVENT_NOTIFY)
 
-/* What the SMF sends sooner than this after the AMF's word may have crossed it. */
+/* What the SMF sends sooner than this after it has had the AMF's word may have crossed it. */
 #define CROSSING_TIME SP_SECOND
 #define WATCH_TIME (3600 * SP_SECOND)
 
+/* The AMF's word. In a request, only the SMF's answer shows that it has arrived. */
+struct word {
+    uint32_t exchange;
+    bool arrived;
+    int64_t time; /* of its arrival */
+};
+
+static struct word word_in(const struct sp_message *message)
+{
+    return (struct word){message->sbi->exchange, message->sbi->response, message->time};
+}
+
+/* Whether the message is the SMF's answer to the word. */
+static bool take_receipt(struct word *word, const struct sp_message *message)
+{
+    if (!message->sbi || !message->sbi->response || message->sbi->exchange != word->exchange)
+        return false;
+    *word = word_in(message);
+    return true;
+}
+
+static bool is_older_than(const struct word *word, int64_t age, const struct sp_message *message)
+{
+    return word->arrived && message->time - word->time >= age;
+}
+
 struct restraint {
+    struct word word;
     uint8_t psi;
     bool regulatory_only;
     bool reported; /* the UPF has reported data for the session since */
@@ -40,7 +67,8 @@ static void judge_unreachable(struct sp_case *c, const struct sp_message *messag
     for (const struct sp_sm_context *context = sp_sm_contexts(c->ue); context; context = context->next)
         if (reachability ? is_told(context, message) : context == refused)
             sp_await(sp_another_case(c), reachability ? WATCH_TIME : 2 * SP_REQUEST_TIME,
-                     &(struct restraint){context->psi, regulatory_only, false}, sizeof(struct restraint));
+                     &(struct restraint){word_in(message), context->psi, regulatory_only, false},
+                     sizeof(struct restraint));
 }
 
 static void expire_unreachable(struct sp_case *c)
@@ -60,7 +88,10 @@ static void follow_unreachable(struct sp_case *c, const struct sp_message *messa
     /* A new report starts a case of its own. The one that answers a subscription may only repeat the refusal. */
     const bool news =
         message->sbi && (message->sbi->response ? g_strcmp0(reachability, "REACHABLE") == 0 : message->from == SP_AMF);
-    if (reports_data_for(c, message, restraint->psi)) {
+    if (take_receipt(&restraint->word, message)) {
+        if (sp_sbi_refused(message->sbi))
+            sp_dismiss(c);
+    } else if (reports_data_for(c, message, restraint->psi)) {
         restraint->reported = true;
         sp_cite(c, message->frame);
         sp_await(c, SP_AFTERMATH, NULL, 0);
@@ -68,7 +99,7 @@ static void follow_unreachable(struct sp_case *c, const struct sp_message *messa
         sp_dismiss(c);
     } else if (sp_downlink_in(c, message, &downlink) && downlink.psi == restraint->psi) {
         const enum sp_answer regulatory = restraint->regulatory_only ? sp_is_regulatory(c, &downlink) : SP_SAID_NO;
-        if (regulatory == SP_SAID_YES || message->time - c->time < CROSSING_TIME)
+        if (regulatory == SP_SAID_YES || !is_older_than(&restraint->word, CROSSING_TIME, message))
             sp_dismiss(c);
         else if (regulatory == SP_NOT_SAID && downlink.arp_priority <= SP_LAST_PRIORITIZED_LEVEL)
             sp_inconclusive(c,
@@ -97,8 +128,8 @@ const struct sp_check sp_smf_restraint = {
 };
 
 struct outside {
+    struct word word;
     uint8_t psi;
-    uint32_t exchange;
     bool asked; /* the AMF's word came with a request for the user plane */
 };
 
@@ -109,16 +140,17 @@ static void judge_outside(struct sp_case *c, const struct sp_message *message)
     if (sbi->operation == SP_SBI_CREATE_SM_CONTEXT) {
         const int64_t psi = sp_body_number(sbi->body, "pduSessionId", 0);
         if (outside && psi > 0 && psi < SP_CONTEXT_IDS && sp_body_at(sbi->body, "n1SmMsg"))
-            sp_await(c, SP_AFTERMATH, &(struct outside){(uint8_t)psi, sbi->exchange, true}, sizeof(struct outside));
+            sp_await(c, SP_AFTERMATH, &(struct outside){word_in(message), (uint8_t)psi, true}, sizeof(struct outside));
         return;
     }
     const struct sp_sm_context *updated = outside ? sp_sm_context_for(c->ue, message) : NULL;
     for (const struct sp_sm_context *context = sp_sm_contexts(c->ue); context; context = context->next)
         if (context == updated ||
             (is_told(context, message) && sp_is_outside(sp_reported_presence(c->ue, message, context->dnn))))
-            sp_await(sp_another_case(c), WATCH_TIME,
-                     &(struct outside){context->psi, sbi->exchange, sp_body_is(sbi->body, "upCnxState", "ACTIVATING")},
-                     sizeof(struct outside));
+            sp_await(
+                sp_another_case(c), WATCH_TIME,
+                &(struct outside){word_in(message), context->psi, sp_body_is(sbi->body, "upCnxState", "ACTIVATING")},
+                sizeof(struct outside));
 }
 
 static void follow_n4(struct sp_case *c, const struct outside *outside, const struct sp_message *message)
@@ -129,7 +161,7 @@ static void follow_n4(struct sp_case *c, const struct outside *outside, const st
     if (message->event == SP_ON_PFCP(SP_PFCP_DELETION_REQUEST))
         sp_pass(c);
     else if (sp_reports_downlink_data(message) && session->downlink_action & SP_PFCP_NOTIFY &&
-             message->time - c->time > SP_AFTERMATH) {
+             is_older_than(&outside->word, SP_AFTERMATH, message)) {
         sp_cite(c, session->downlink_frame);
         sp_breach(c, "the UPF is left to report downlink data for session %u", outside->psi);
     }
@@ -152,29 +184,20 @@ static void expire_outside(struct sp_case *c)
                     "the capture shows neither the session being refused or released, nor the UPF being muted on N4");
 }
 
-static void follow_outside(struct sp_case *c, const struct sp_message *message)
+/* A new session with the same ID has a presence of its own. */
+static bool replaces_session(const struct sp_case *c, const struct sp_message *message)
 {
-    const struct outside *outside = c->memo;
+    return message->event == SP_ON_SBI_REQUEST(SP_SBI_CREATE_SM_CONTEXT) &&
+           sp_body_number(message->sbi->body, "pduSessionId", 0) == ((const struct outside *)c->memo)->psi;
+}
+
+static void follow_session(struct sp_case *c, const struct outside *outside, const struct sp_message *message,
+                           bool answer)
+{
     const struct sp_sbi *sbi = message->sbi;
-    const struct sp_sm_context *context = sp_sm_context_of(c->ue, outside->psi);
-    const bool answer = sbi && sbi->response && sbi->exchange == outside->exchange;
-    if (message->pfcp) {
-        follow_n4(c, outside, message);
-    } else if (context && sp_reported_presence(c->ue, message, context->dnn)) {
-        expire_outside(c);
-    } else if (!sbi) {
-        return;
-    } else if (message->event == SP_ON_NAS(SP_5GSM_PDU_SESSION_ESTABLISHMENT_REJECT) && outside->asked) {
-        sp_pass(c);
-    } else if (answer && sp_sbi_refused(sbi)) {
-        if (outside->asked)
-            sp_pass(c);
-        sp_dismiss(c);
-    } else if (!sp_concerns(c, message, outside->psi)) {
-        return;
-    } else if (g_strcmp0(sbi->n2_type, "PDU_RES_SETUP_REQ") == 0) {
+    if (g_strcmp0(sbi->n2_type, "PDU_RES_SETUP_REQ") == 0) {
         const bool establishing = sp_body_at(sbi->body, "n1MessageContainer") && outside->asked;
-        if (!answer && !establishing && message->time - c->time < CROSSING_TIME)
+        if (!answer && !establishing && !is_older_than(&outside->word, CROSSING_TIME, message))
             sp_inconclusive(c, "a request for resources, which may have crossed the AMF's word");
         sp_breach(c, "it asks for resources for session %u", outside->psi);
     } else if (sbi->operation == SP_SBI_RELEASE_SM_CONTEXT || sbi->operation == SP_SBI_SM_CONTEXT_STATUS) {
@@ -186,6 +209,25 @@ static void follow_outside(struct sp_case *c, const struct sp_message *message)
     }
 }
 
+static void follow_outside(struct sp_case *c, const struct sp_message *message)
+{
+    struct outside *outside = c->memo;
+    const struct sp_sm_context *context = sp_sm_context_of(c->ue, outside->psi);
+    const bool answer = take_receipt(&outside->word, message);
+    const bool refused = answer && sp_sbi_refused(message->sbi);
+    const bool rejected = message->sbi && message->event == SP_ON_NAS(SP_5GSM_PDU_SESSION_ESTABLISHMENT_REJECT);
+    if (message->pfcp)
+        follow_n4(c, outside, message);
+    else if ((context && sp_reported_presence(c->ue, message, context->dnn)) || replaces_session(c, message))
+        expire_outside(c);
+    else if (outside->asked && (refused || rejected))
+        sp_pass(c);
+    else if (refused)
+        sp_dismiss(c);
+    else if (sp_concerns(c, message, outside->psi))
+        follow_session(c, outside, message, answer);
+}
+
 const struct sp_check sp_smf_outside_ladn = {
     .id = "paging.buffering.no-user-plane-outside-ladn",
     .title = "An SMF that has been told that the UE is outside a LADN's area gives that session no user plane",
@@ -195,7 +237,8 @@ const struct sp_check sp_smf_outside_ladn = {
     .since = 15,
     .expected =
         "the request refused, the session released, or the UPF's reports turned off; and no resources asked for",
-    .details = "It ends with the AMF's next word on the UE's presence. UNKNOWN is not outside.",
+    .details = "It counts from the SMF's answer, and ends with the AMF's next word on the UE's presence. UNKNOWN is "
+               "not outside.",
     .exercise = "presenceInLadn or an event report that puts the UE outside the area, then downlink data",
     .needs = {SP_N11, SP_N4},
     .on = {SP_ON_SBI_REQUEST(SP_SBI_CREATE_SM_CONTEXT), SP_ON_CONTEXT_UPDATE, ON_EVENT_REPORT},
@@ -247,6 +290,20 @@ static void expire_non_allowed(struct sp_case *c)
     sp_breach(c, "it sets up session %u, and leaves the service area list as it was", barred->downlink.psi);
 }
 
+/* Its USIM may make a UE one for high priority access, which no service area restricts (TS 24.501 5.3.5.2). */
+static bool claims_priority(const struct sp_message *message)
+{
+    enum {
+        HIGH_PRIORITY_ACCESS = 1, /* TS 38.413 9.3.1.111 */
+        MPS_PRIORITY_ACCESS = 8,
+        MCS_PRIORITY_ACCESS = 9,
+    };
+    if (message->protocol != SP_PROTOCOL_NGAP || !message->ap->has_establishment_cause)
+        return false;
+    const uint8_t cause = message->ap->establishment_cause;
+    return cause == HIGH_PRIORITY_ACCESS || cause == MPS_PRIORITY_ACCESS || cause == MCS_PRIORITY_ACCESS;
+}
+
 static void follow_non_allowed(struct sp_case *c, const struct sp_message *message)
 {
     struct barred *barred = c->memo;
@@ -259,15 +316,16 @@ static void follow_non_allowed(struct sp_case *c, const struct sp_message *messa
             sp_pass(c);
         else if (!barred->taken)
             sp_dismiss(c);
-    } else if (!sp_mobility_of(c->ue, SP_5GS)->non_allowed_frame ||
+    } else if (!sp_mobility_of(c->ue, SP_5GS)->non_allowed_frame || claims_priority(message) ||
                message->event == SP_ON_NAS(SP_5GMM_REGISTRATION_REQUEST) ||
                (message->nas && sp_nas_ie(message->nas, SP_IE_SERVICE_AREA_LIST))) {
         sp_dismiss(c);
     } else if (message->event == SP_ON_NGAP(SP_NGAP_PAGING)) {
-        /* The AMF's own page shows what it takes the service for. */
+        /* A priority in the page shows a priority service. Its lack does not rule one out: the operator maps them. */
+        const uint8_t level = barred->downlink.arp_priority;
         if (message->ap->paging.priority && !barred->ordinary)
             sp_dismiss(c);
-        barred->ordinary |= context && context->create_frame;
+        barred->ordinary |= context && context->create_frame && (!level || level > SP_LAST_PRIORITIZED_LEVEL);
         sp_cite(c, message->frame);
     } else if (message->protocol == SP_PROTOCOL_NGAP && !message->nas && !barred->served &&
                sp_ap_item(message->ap, SP_TO_SET_UP, barred->downlink.psi)) {
@@ -287,8 +345,8 @@ const struct sp_check sp_transfer_non_allowed = {
     .expected = "403 UE_IN_NON_ALLOWED_AREA",
     .details =
         "Judged where the AMF's own service area list allows none of the registration area. An emergency session, "
-        "a priority service and a UE with an MPS or MCS indicator are excepted. It fails only if the AMF sets up "
-        "the session and gives no new list.",
+        "a priority service and a UE with priority access are excepted; ARP levels 1 to 8 need a profile to tell. "
+        "It fails only if the AMF sets up the session and gives no new list.",
     .exercise = "downlink data for a UE whose registration area is all non-allowed",
     .needs = {SP_N11, SP_N2, SP_N1},
     .on = {SP_ON_TRANSFER},
