@@ -69,7 +69,10 @@ void sp_watch_buffers(struct sp_network *network, struct sp_subscriber *ue, cons
 
     struct sp_watch *buffered = (struct sp_watch *)sp_watch_of(ue, SP_BUFFERED, 0, sp_n4_key(session));
     if (buffered) {
-        buffered->buffer.reported |= (pfcp->report_type & SP_PFCP_DOWNLINK_DATA) != 0;
+        if (pfcp->report_type & SP_PFCP_DOWNLINK_DATA) {
+            buffered->buffer.reported = true;
+            buffered->buffer.report_time = message->time;
+        }
         buffered->buffer.discarded |= pfcp->drop_buffered;
     }
 }

@@ -52,7 +52,8 @@ struct sp_watch {
             uint32_t frame;  /* of the first packet on N6, or 0 */
             uint32_t oldest; /* digests: a full buffer keeps the one or the other */
             uint32_t newest;
-        } buffer; /* also of SP_RESUMED */
+            int64_t report_time; /* of the last report, or 0 */
+        } buffer;                /* also of SP_RESUMED */
         struct {
             struct sp_address prefix; /* the first that is still preferred; of length 0 if there is none */
             uint32_t frame;

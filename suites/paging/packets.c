@@ -10,6 +10,8 @@
 #define REPORT_TIME (15 * SP_SECOND)
 /* For the UPF's answer, and the packets that follow it. */
 #define DELIVERY_TIME (3 * SP_SECOND)
+/* Data that has waited for longer than a paging takes may rightly have been given up (TS 23.502 4.2.3.3 step 3c). */
+#define KEEPING_TIME (15 * SP_SECOND)
 
 static bool is_for(const struct sp_case *c, const struct sp_message *message, uint64_t n4)
 {
@@ -100,7 +102,7 @@ static void judge_delivery(struct sp_case *c, const struct sp_message *request)
     const struct sp_far *far = session ? sp_downlink_far(session, request->pfcp) : NULL;
     const struct sp_watch *watch = far ? sp_watch_of(c->ue, SP_BUFFERED, 0, sp_n4_key(session)) : NULL;
     if (!watch || !(far->action & SP_PFCP_FORWARD) || !watch->buffer.reported || watch->buffer.discarded ||
-        request->pfcp->drop_buffered)
+        request->pfcp->drop_buffered || request->time - watch->buffer.report_time > KEEPING_TIME)
         return;
     sp_cite(c, watch->buffer.frame);
     sp_cite(c, session->report_frame);
@@ -151,7 +153,7 @@ const struct sp_check sp_upf_data_delivered = {
     .expected = "the buffered packets in the RAN's tunnel",
     .details = "Only a warning: the capture may lack the packets, or the UPF have given them up by its own policy. "
                "Without N6, any packet within a second of the UPF's answer passes. Not judged if the SMF has had the "
-               "buffer emptied.",
+               "buffer emptied, or more than 15 s after the report.",
     .exercise = "an answered page for downlink data, captured on N4 and N3",
     .needs = {SP_N3, SP_N4},
     .on = {SP_ON_PFCP(SP_PFCP_MODIFICATION_REQUEST)},
