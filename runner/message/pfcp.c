@@ -3,6 +3,8 @@
 #include <glib.h>
 #include <string.h>
 
+#include "runner/message/user_packet.h"
+
 /* TS 29.244 table 8.1.2-1 */
 enum ie_type {
     CREATE_PDR = 1,
@@ -101,8 +103,13 @@ static void read_ue_address(struct sp_reader *value, struct sp_pfcp *message)
     const uint8_t flags = sp_read_u8(value, "UE IP Address");
     if (flags & 0x02 && sp_left(value))
         message->ue_ipv4 = read_address(value, true, false);
-    if (flags & 0x01 && sp_left(value))
+    if (flags & 0x01 && sp_left(value)) {
+        const struct sp_address before = message->ue_ipv6;
         message->ue_ipv6 = read_address(value, false, true);
+        message->more_prefixes |= before.length && !sp_same_host(&before, &message->ue_ipv6);
+    }
+    /* IPv6D, and IP6PL with a length under 64. A length of 0 leaves it to the UPF. */
+    message->more_prefixes |= flags & 0x08 || (flags & 0x40 && sp_left(value) && sp_read_u8(value, "Length") < 64);
 }
 
 /* 8.2.3 */

@@ -83,7 +83,8 @@ struct sp_pfcp {
     char dnn[SP_DNN_SIZE];     /* APN/DNN; or empty */
     struct sp_address ue_ipv4;
     struct sp_address ue_ipv6;
-    bool has_qfi; /* some rule names a QoS flow, as none does on Sxa */
+    bool more_prefixes; /* the UE has more than the /64 of `ue_ipv6`: a delegated range, or another prefix */
+    bool has_qfi;       /* some rule names a QoS flow, as none does on Sxa */
 
     const struct sp_pdr *pdrs;
     size_t pdr_count;

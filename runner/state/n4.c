@@ -5,6 +5,7 @@
 
 #include "runner/message/diameter.h"
 #include "runner/message/nas.h"
+#include "runner/message/user_packet.h"
 #include "runner/state/sm_contexts.h"
 
 /* An address that the policy function was told longer ago than this may since have gone to someone else. */
@@ -244,6 +245,8 @@ static void track_pfcp(struct sp_network *network, struct sp_subscriber *ue, con
         session->upf_node = sp_hash(pfcp->node_id.data, pfcp->node_id.length);
     if (pfcp->ue_ipv4.length)
         session->ue_ipv4 = pfcp->ue_ipv4;
+    session->more_prefixes |= pfcp->more_prefixes || (session->ue_ipv6.length && pfcp->ue_ipv6.length &&
+                                                      !sp_same_host(&session->ue_ipv6, &pfcp->ue_ipv6));
     if (pfcp->ue_ipv6.length)
         session->ue_ipv6 = pfcp->ue_ipv6;
     if (!session->psi)

@@ -10,10 +10,11 @@ struct sp_n4_session {
     struct sp_n4_session *next;
     uint32_t frame; /* of its establishment */
     uint8_t psi;
-    bool of_sgw;       /* it is on Sxa */
-    bool unclaimed;    /* nothing has yet shown whose it is */
-    uint64_t keys[2];  /* of its control and its user plane end */
-    uint64_t upf_node; /* a hash of its Node ID */
+    bool of_sgw;        /* it is on Sxa */
+    bool unclaimed;     /* nothing has yet shown whose it is */
+    bool more_prefixes; /* it has had more than the /64 of `ue_ipv6` */
+    uint64_t keys[2];   /* of its control and its user plane end */
+    uint64_t upf_node;  /* a hash of its Node ID */
     struct sp_address ue_ipv4;
     struct sp_address ue_ipv6;
 

@@ -26,7 +26,7 @@ static void judge_prefix(struct sp_case *c, const struct sp_message *request)
         const uint64_t prefix = prefix_of(&session->ue_ipv6);
         if (!prefix || session->psi >= SP_CONTEXT_IDS)
             continue;
-        if (prefixes.of[session->psi] && prefixes.of[session->psi] != prefix)
+        if (session->more_prefixes || (prefixes.of[session->psi] && prefixes.of[session->psi] != prefix))
             prefixes.several |= (uint16_t)(1U << session->psi);
         prefixes.of[session->psi] = prefix;
         prefixes.frames[session->psi] = session->frame;
@@ -34,12 +34,6 @@ static void judge_prefix(struct sp_case *c, const struct sp_message *request)
     }
     if (any)
         sp_await(c, 15 * SP_SECOND, &prefixes, sizeof prefixes);
-}
-
-/* With prefix delegation, N4 may give the start of a range of up to a /48 that holds the UE's own /64. */
-static bool may_hold(uint64_t range, uint64_t prefix)
-{
-    return ((range ^ prefix) >> MIN(__builtin_ctzll(range), 16)) == 0;
 }
 
 static void follow_prefix(struct sp_case *c, const struct sp_message *message)
@@ -53,13 +47,13 @@ static void follow_prefix(struct sp_case *c, const struct sp_message *message)
         return;
     if (sp_take_handover_answer(c, message, &answer) && answer.pdn->request.anchor_psi < SP_CONTEXT_IDS) {
         const struct sp_known_session session = sp_known_session(c->ue, answer.pdn->request.anchor_psi);
-        const uint64_t old = session.psi && !(prefixes->several >> session.psi & 1) ? prefixes->of[session.psi] : 0;
+        const uint64_t old = session.psi ? prefixes->of[session.psi] : 0;
         const uint64_t given = prefix_of(&answer.address.ipv6);
         char text[SP_ADDRESS_TEXT_SIZE];
         if (answer.accepted && old && given && sp_is_its_session(&session, answer.pdn)) {
             sp_cite(c, prefixes->frames[session.psi]);
-            if (given != old && may_hold(old, given))
-                sp_inconclusive(c, "another prefix than on N4, but one that a delegated range there may hold");
+            if (given != old && prefixes->several >> session.psi & 1)
+                sp_inconclusive(c, "another prefix than the last on N4, where the session has several or a range");
             sp_require(c, given == old, "the connection gets %s, outside the prefix of session %u",
                        sp_address_text(&answer.address.ipv6, text), session.psi);
         }
@@ -75,7 +69,8 @@ const struct sp_check sp_same_prefix = {
     .clause = "TS 23.502 4.11.2.2",
     .since = 15,
     .expected = "the /64 that the session has on N4",
-    .details = "Not judged for a session with several prefixes, or if the connection gets no IPv6 address.",
+    .details = "Inconclusive for a session with several prefixes or a delegated range. Not judged if the connection "
+               "gets no IPv6 address.",
     .exercise = "the handover of an IPv6 session without N26, captured on N4 and on S11 or S5",
     .needs = {SP_S11 | SP_S5, SP_N4},
     .on = {SP_ON_GTPV2(SP_GTP_CREATE_SESSION_REQUEST)},
