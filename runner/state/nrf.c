@@ -11,6 +11,7 @@ static void free_profile(void *value)
     g_free(profile->type);
     g_free(profile->fqdn);
     g_free(profile->pgw_fqdn);
+    g_free(profile->found_for);
     g_array_unref(profile->endpoints);
     json_decref(profile->smf_infos);
     g_free(profile);
@@ -93,16 +94,19 @@ static void take_profile(GHashTable *table, const json_t *json, const struct sp_
     struct sp_nf_profile *profile = g_new(struct sp_nf_profile, 1);
     const struct sp_sbi *sbi = message->sbi;
     g_autofree char *wants_pgw = sbi->request ? sp_sbi_parameter(sbi->request, "pgw-ind") : NULL;
-    *profile = (struct sp_nf_profile){.instance_id = g_strdup(instance_id),
-                                      .type = g_strdup(type),
-                                      .frame = message->frame,
-                                      .fqdn = g_strdup(sp_body_text(json, "fqdn")),
-                                      .pgw_fqdn = g_strdup(pgw_fqdn),
-                                      .endpoints = endpoints,
-                                      .smf_infos = smf_infos_of(json),
-                                      .discovered = sp_body_at(sbi->body, "nfInstances") != NULL,
-                                      .found_as_pgw = g_strcmp0(wants_pgw, "true") == 0,
-                                      .found_as_smf = g_strcmp0(wants_pgw, "false") == 0};
+    *profile =
+        (struct sp_nf_profile){.instance_id = g_strdup(instance_id),
+                               .type = g_strdup(type),
+                               .frame = message->frame,
+                               .fqdn = g_strdup(sp_body_text(json, "fqdn")),
+                               .pgw_fqdn = g_strdup(pgw_fqdn),
+                               .endpoints = endpoints,
+                               .smf_infos = smf_infos_of(json),
+                               .found_for = sbi->request ? sp_sbi_parameter(sbi->request, "pgw") : NULL,
+                               .in_set = (known && known->in_set) || json_array_size(sp_body_at(json, "nfSetIdList")),
+                               .discovered = sp_body_at(sbi->body, "nfInstances") != NULL,
+                               .found_as_pgw = g_strcmp0(wants_pgw, "true") == 0,
+                               .found_as_smf = g_strcmp0(wants_pgw, "false") == 0};
     g_hash_table_replace(table, profile->instance_id, profile);
 }
 

@@ -15,6 +15,8 @@ struct sp_nf_profile {
     char *pgw_fqdn;    /* of an SMF+PGW-C; otherwise NULL */
     GArray *endpoints; /* struct sp_endpoint; a port of 0 is any */
     json_t *smf_infos; /* an array of its SmfInfo objects */
+    char *found_for;   /* the PGW name of the search that returned it, or NULL */
+    bool in_set;       /* of an NF set */
     bool discovered;   /* `frame` is a discovery result */
     bool found_as_pgw; /* of a search for a combined SMF+PGW-C */
     bool found_as_smf; /* of a search for a standalone SMF */

@@ -51,10 +51,14 @@ const struct sp_check sp_one_pgw_indication = {
 struct arrival {
     uint32_t exchange;
     enum sp_answer named; /* the SMF is the one that the connection names */
+    bool in_set;
 };
 
 static bool has_pgw_name(const struct sp_nf_profile *profile, const char *name)
 {
+    /* The AMF has only the NRF's word, and a discovery result may leave out the details. */
+    if (sp_one_node(profile->pgw_fqdn, name) || (profile->found_for && sp_one_node(profile->found_for, name)))
+        return true;
     for (size_t i = 0; i < json_array_size(profile->smf_infos); i++) {
         const json_t *info = json_array_get(profile->smf_infos, i);
         const json_t *others = sp_body_at(info, "pgwFqdnList");
@@ -74,7 +78,7 @@ static void judge_arrival(struct sp_case *c, const struct sp_message *request)
     if (!sp_pdn_in_body(request->sbi->body, &pdn, &ie))
         return;
     const struct sp_nf_profile *profile = sp_find_smf(c, request, &(struct sp_chosen_node){0});
-    struct arrival arrival = {request->sbi->exchange, SP_NOT_SAID};
+    struct arrival arrival = {request->sbi->exchange, SP_NOT_SAID, profile && profile->in_set};
     if (profile && profile->pgw_fqdn && pdn.anchor_name[0]) {
         sp_cite(c, profile->frame);
         sp_expecting(c, "the SMF whose pgwFqdn is %s", pdn.anchor_name);
@@ -94,8 +98,10 @@ static void follow_arrival(struct sp_case *c, const struct sp_message *message)
         sp_pass(c);
     else if (!arrival->named)
         sp_inconclusive(c, "the SMF does not take the connection; the NRF would show whether it is the one named");
-    else if (message->sbi->status != 404)
-        sp_inconclusive(c, "an SMF of another name, which may be of the same set, refuses for a reason of its own");
+    else if (!g_str_equal(sp_sbi_cause(message->sbi), "CONTEXT_NOT_FOUND"))
+        sp_inconclusive(c, "an SMF of another name refuses, but does not say that it lacks the connection");
+    else if (arrival->in_set)
+        sp_inconclusive(c, "an SMF of another name lacks the connection, but its set may be the anchor's");
     else
         sp_breach(c, "an SMF of another name, which does not have the connection");
 }
@@ -108,7 +114,8 @@ const struct sp_check sp_anchor_of_connection = {
     .clause = "TS 23.502 4.11.1.1",
     .since = 15,
     .expected = "the SMF whose pgwFqdn is the connection's PGW node name",
-    .details = "It fails only if the NRF gives that SMF another name, and the SMF says that it lacks the connection.",
+    .details = "It fails only if the NRF gives that SMF another name and no set, and the SMF says that it lacks the "
+               "connection.",
     .exercise = "a move from EPS to 5GS over N26, captured on N11 and the NRF",
     .needs = {SP_N11, SP_NRF},
     .on = {SP_ON_CREATE_SM_CONTEXT},
