@@ -118,8 +118,10 @@ int sp_explain_command(int argc, char **argv)
         return sp_complain("there is no check \"%s\"; the nearest is %s", argv[1], sp_nearest_check_id(argv[1]));
 
     g_autofree char *needs = needs_text(check);
-    g_autofree char *rule = g_strdup_printf("%s, since Release %u; a breach %s", check->clause, check->since,
-                                            check->level == SP_SHALL ? "fails" : "warns");
+    g_autofree char *rule =
+        g_strdup_printf("%s, since Release %u; a breach %s%s", check->clause, check->since,
+                        check->level == SP_SHALL ? "fails" : "warns",
+                        check->needs_release ? " if the profile declares a release, and otherwise warns" : "");
     printf("%s\n%s\n\n", check->id, check->title);
     print_field("role", sp_role_title(check->role));
     print_field("clause", rule);

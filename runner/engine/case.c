@@ -103,9 +103,15 @@ static void conclude_saying(struct sp_case *c, enum sp_verdict verdict, const ch
         inside(c)->observed = g_strdup_vprintf(format, arguments);
 }
 
-static enum sp_verdict breach_verdict(const struct sp_case *c)
+G_GNUC_PRINTF(2, 0) static void conclude_broken(struct sp_case *c, const char *format, va_list arguments)
 {
-    return c->check->level == SP_SHALL ? SP_FAIL : SP_WARN;
+    const bool may_be_older = c->check->needs_release && !sp_profile_release(c->profile);
+    if (!conclude(c, c->check->level == SP_SHALL && !may_be_older ? SP_FAIL : SP_WARN))
+        return;
+    g_autofree char *observed = g_strdup_vprintf(format, arguments);
+    inside(c)->observed = may_be_older ? g_strdup_printf("%s; a failure if a profile declares Release %u or later",
+                                                         observed, c->check->since)
+                                       : g_steal_pointer(&observed);
 }
 
 void sp_pass(struct sp_case *c)
@@ -126,7 +132,7 @@ void sp_breach(struct sp_case *c, const char *observed, ...)
 {
     va_list arguments;
     va_start(arguments, observed);
-    conclude_saying(c, breach_verdict(c), observed, arguments);
+    conclude_broken(c, observed, arguments);
     va_end(arguments);
 }
 
@@ -154,7 +160,7 @@ bool sp_require(struct sp_case *c, bool kept, const char *observed, ...)
     }
     va_list arguments;
     va_start(arguments, observed);
-    conclude_saying(c, breach_verdict(c), observed, arguments);
+    conclude_broken(c, observed, arguments);
     va_end(arguments);
     return false;
 }

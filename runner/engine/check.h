@@ -36,6 +36,9 @@ struct sp_check {
     const char *details;  /* for `explain`: the exceptions, and when it is inconclusive. May be NULL. */
     const char *exercise; /* the traffic that triggers it */
 
+    /* Nothing in the capture shows that the device is as new as `since`, so it fails only if a profile says so. */
+    bool needs_release;
+
     const char *variant; /* judged only if the profile declares this variant */
     const char *unless;  /* not judged if the profile declares this variant */
 
@@ -61,7 +64,7 @@ struct sp_check {
 void sp_pass(struct sp_case *c);
 /* A pass that is always shown, because it explains what a user would otherwise take for a fault. */
 G_GNUC_PRINTF(2, 3) void sp_pass_noting(struct sp_case *c, const char *observed, ...);
-/* The rule was broken: a fail, or a warn if the check's level is SP_SHOULD. */
+/* The rule was broken: a fail, or a warn if the check's level is SP_SHOULD or its release is not shown. */
 G_GNUC_PRINTF(2, 3) void sp_breach(struct sp_case *c, const char *observed, ...);
 /* A warn whatever the check's level. */
 G_GNUC_PRINTF(2, 3) void sp_warn(struct sp_case *c, const char *observed, ...);

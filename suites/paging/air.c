@@ -148,7 +148,7 @@ const struct sp_check sp_air_page_sent = {
     .role = SP_GNB,
     .level = SP_SHALL,
     .clause = "TS 38.413 8.5.1.2",
-    .since = 15,
+    .since = 8,
     .expected = "a paging record with the identity that the core gave; for two accesses, one for each",
     .details = "Silence fails only in the UE's own log under the guarantee lossless-radio, or where the network's log "
                "shows the page for the other access.",

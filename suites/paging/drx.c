@@ -66,7 +66,7 @@ const struct sp_check sp_page_drx = {
     .role = SP_AMF,
     .level = SP_SHALL,
     .clause = "TS 23.502 4.2.3.3",
-    .since = 15,
+    .since = 8,
     .expected = "the Negotiated DRX parameters, or in EPS the UE's DRX parameter, as the Paging DRX",
     .details = "It fails if the UE and the page have different cycles. If only one has a cycle, it warns where that is "
                "shorter than the RAN node's default. Not judged with extended DRX or an active time, or for NB-IoT.",

@@ -9,10 +9,14 @@ enum {
     NON_IP = 5,
 };
 
+/* The releases are read from the clause's change history, taking the later where two changes could apply. */
 enum reaction {
-    REPORTED,   /* the UE shall send a cause */
-    FORBIDDEN,  /* wrong, but the clause does not make the UE say so */
-    OVERLOOKED, /* the UE shall not diagnose an error */
+    FORBIDDEN,     /* wrong, but the clause does not make the UE say so */
+    OVERLOOKED,    /* the UE shall not diagnose an error */
+    REPORTED = 15, /* the UE shall send a cause, from this release on */
+    REPORTED_SINCE_16,
+    REPORTED_SINCE_17,
+    REPORTED_SINCE_18,
 };
 
 struct search {
@@ -25,6 +29,12 @@ struct search {
     bool rules_touched[UINT8_MAX + 1];
     uint64_t flows_touched;
 };
+
+static void owe_report(struct sp_rule_errors *errors, enum reaction reaction)
+{
+    if (reaction >= REPORTED && (!errors->reported_since || reaction < errors->reported_since))
+        errors->reported_since = (uint8_t)reaction;
+}
 
 /* `earlier` is the frame of stored state that the error rests on, or 0 if it is in this message alone. */
 G_GNUC_PRINTF(5, 6)
@@ -40,7 +50,8 @@ static void report(struct search *search, enum sp_error_topic topic, enum reacti
     if (kind > search->errors->rulings[topic].kind)
         search->errors->earlier[topic] = earlier;
     sp_rule(&search->errors->rulings[topic], kind, "%s%s", text, proved ? "" : ", unless an earlier change was undone");
-    search->errors->must_report |= proved && reaction == REPORTED;
+    if (proved)
+        owe_report(search->errors, reaction);
 }
 
 /* Something is changed that the bearer is not known to hold. */
@@ -78,7 +89,7 @@ static void search_rule_coding(struct search *search, const struct sp_qos_rule *
                              : search->leg->pdn    ? search->leg->pdn->pdn_type
                                                    : 0;
     if (rule->id == 0 && rule->operation != SP_RULE_DELETE)
-        report(search, SP_CODING_ERRORS, REPORTED, 0, "a rule has identifier 0");
+        report(search, SP_CODING_ERRORS, REPORTED_SINCE_17, 0, "a rule has identifier 0");
     if (rule->has_qfi && rule->qfi == 0)
         report(search, SP_CODING_ERRORS, FORBIDDEN, 0, "rule %u has QFI 0", rule->id);
     if (rule->has_precedence && rule->precedence == RESERVED_PRECEDENCE)
@@ -107,12 +118,13 @@ static void search_creation(struct search *search, const struct sp_qos_rule *rul
 {
     const struct sp_mapped_rule *old = sp_mapped_rule(search->leg->bearer, rule->id);
     if (old || search->rules_touched[rule->id])
-        report(search, SP_OPERATION_ERRORS, rule->is_default || (old && old->is_default) ? REPORTED : OVERLOOKED,
+        report(search, SP_OPERATION_ERRORS,
+               rule->is_default || (old && old->is_default) ? REPORTED_SINCE_16 : OVERLOOKED,
                old ? search->mapped_at : 0, "rule %u is created although the bearer has it", rule->id);
     for (const GSList *link = NULL; (link = next_other(search, link));) {
         const struct sp_pdn_bearer *other = link->data;
         if (sp_mapped_rule(other, rule->id))
-            report(search, SP_OPERATION_ERRORS, other->flows ? REPORTED : FORBIDDEN, other->mapping_frame,
+            report(search, SP_OPERATION_ERRORS, other->flows ? REPORTED_SINCE_17 : FORBIDDEN, other->mapping_frame,
                    "rule %u is created although bearer %u has one with that identifier", rule->id, other->ebi);
     }
 }
@@ -147,12 +159,12 @@ static void search_rule(struct search *search, const struct sp_qos_rule *rule)
     if (rule->operation == SP_RULE_CREATE)
         search_creation(search, rule);
     else if (search->activating) /* A a)4 */
-        report(search, SP_OPERATION_ERRORS, rule->is_default ? REPORTED : FORBIDDEN, 0,
+        report(search, SP_OPERATION_ERRORS, rule->is_default ? REPORTED_SINCE_16 : FORBIDDEN, 0,
                "rule %u is \"%s\" in an activation", rule->id, sp_rule_operation_name(rule->operation));
     else
         search_change(search, rule);
     if (!rule->is_default && has_match_all(rule)) /* A a)10; M a)20 */
-        report(search, SP_DEFAULT_RULE_ERRORS, REPORTED, 0,
+        report(search, SP_DEFAULT_RULE_ERRORS, REPORTED_SINCE_18, 0,
                "rule %u has a match-all filter but is not the default rule", rule->id);
     search->rules_touched[rule->id] = true;
 }
@@ -163,7 +175,7 @@ static void search_bearer_identity(struct search *search, const struct sp_qos_fl
     const struct sp_flow_parameter *named = sp_qos_flow_find(flow, SP_FLOW_EBI);
     const struct sp_leg *leg = search->leg;
     if (named && (leg->ebi ? named->number != leg->ebi : sp_pdn_bearer(leg->pdn, (uint8_t)named->number) != NULL))
-        report(search, SP_OPERATION_ERRORS, REPORTED, 0,
+        report(search, SP_OPERATION_ERRORS, REPORTED_SINCE_16, 0,
                "the description of QFI %u names bearer %u, which is not the one it comes with", flow->qfi,
                named->number);
     else if (named && !leg->ebi)
@@ -179,10 +191,11 @@ static void search_flow(struct search *search, const struct sp_qos_flow *flow)
         report(search, SP_CODING_ERRORS, FORBIDDEN, 0, "in the description of QFI %u, the %s %s", flow->qfi,
                flow->error.field, sp_fault_text(flow->error.fault));
     else if (flow->qfi == 0 && flow->operation != SP_FLOW_DELETE)
-        report(search, SP_CODING_ERRORS, REPORTED, 0, "a flow description has QFI 0");
+        report(search, SP_CODING_ERRORS, REPORTED_SINCE_17, 0, "a flow description has QFI 0");
     else if (search->activating && !creates)
-        report(search, SP_OPERATION_ERRORS, REPORTED, 0, "the description of QFI %u is \"%s\" in an activation",
-               flow->qfi, sp_flow_operation_name(flow->operation));
+        report(search, SP_OPERATION_ERRORS, REPORTED_SINCE_16, 0,
+               "the description of QFI %u is \"%s\" in an activation", flow->qfi,
+               sp_flow_operation_name(flow->operation));
     else if (creates && exists)
         report(search, SP_OPERATION_ERRORS, OVERLOOKED, 0,
                "the description of QFI %u is created although the bearer has it", flow->qfi);
@@ -238,8 +251,8 @@ static void search_qfi(struct search *search, uint8_t qfi)
     for (const GSList *link = NULL; (link = next_other(search, link));) {
         const struct sp_pdn_bearer *other = link->data;
         if (sp_mapped_qfis(other) >> qfi & 1) {
-            report(search, SP_OPERATION_ERRORS, sp_mapped_flow(other, qfi) ? REPORTED : FORBIDDEN, other->mapping_frame,
-                   "QFI %u is mapped to bearer %u already", qfi, other->ebi);
+            report(search, SP_OPERATION_ERRORS, sp_mapped_flow(other, qfi) ? REPORTED_SINCE_17 : FORBIDDEN,
+                   other->mapping_frame, "QFI %u is mapped to bearer %u already", qfi, other->ebi);
             return;
         }
     }
@@ -250,12 +263,13 @@ static void search_qfi(struct search *search, uint8_t qfi)
     sp_rule_kept(&search->errors->rulings[SP_GBR_ERRORS]);
     /* A default bearer with no description at all is another check's. */
     if (!flow && undescribed)
-        search->errors->must_report = true;
+        owe_report(search->errors, REPORTED_SINCE_17);
     else if (!flow)
-        report(search, SP_GBR_ERRORS, REPORTED, earlier,
+        report(search, SP_GBR_ERRORS, REPORTED_SINCE_17, earlier,
                "QFI %u has no description, so it stands for a GBR 5QI with no rates", qfi);
     else if (flow->has_rates != ALL_RATES)
-        report(search, SP_GBR_ERRORS, REPORTED, earlier, "QFI %u has the GBR 5QI %u but no %s", qfi, flow->five_qi,
+        report(search, SP_GBR_ERRORS, REPORTED_SINCE_16, earlier, "QFI %u has the GBR 5QI %u but no %s", qfi,
+               flow->five_qi,
                sp_flow_parameter_name(SP_FLOW_GFBR_UPLINK + (unsigned)__builtin_ctz(~(unsigned)flow->has_rates)));
 }
 

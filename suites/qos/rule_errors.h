@@ -16,7 +16,7 @@ enum sp_error_topic {
 struct sp_rule_errors {
     struct sp_ruling rulings[SP_ERROR_TOPICS];
     uint32_t earlier[SP_ERROR_TOPICS]; /* the frame of what the ruling's error clashes with, or 0 */
-    bool must_report;                  /* the UE shall answer with a 5GSM cause */
+    uint8_t reported_since;            /* the first release whose UE shall answer with a 5GSM cause, or 0 */
     bool guesses_ebi;                  /* a description names an EBI that the MME has yet to choose */
 };
 

@@ -197,6 +197,7 @@ struct offer {
     uint64_t procedure;
     uint32_t pco_digest;
     bool must_report;
+    bool newly_listed; /* only a UE of a later release than is declared must */
     bool flawless;
     char error[SP_RULING_SIZE];
 };
@@ -229,10 +230,12 @@ static void judge_reaction(struct sp_case *c, const struct sp_message *message)
         for (size_t topic = 0; topic < SP_ERROR_TOPICS; topic++)
             sp_rule(&gravest, errors.rulings[topic].kind, "%s", errors.rulings[topic].text);
         const bool doubtful = is_doubtful(&leg, &errors);
+        const bool newly_listed = errors.reported_since > MAX(sp_profile_release(c->profile), c->check->since);
         struct offer offer = {leg.kind,
                               leg.procedure,
                               sp_pco_digest(sp_pco_in_force(leg.pco)),
-                              errors.must_report && !doubtful,
+                              errors.reported_since && !newly_listed && !doubtful,
+                              newly_listed,
                               gravest.kind == SP_KEPT && !doubtful,
                               ""};
         g_strlcpy(offer.error, gravest.text, sizeof offer.error);
@@ -250,13 +253,13 @@ static void judge_answer(struct sp_case *c, const struct sp_leg *answer)
     struct sp_pco_container cause;
     const bool reported =
         sp_pco_find(sp_pco_in_force(answer->pco), SP_UPLINK, SP_PCO_5GSM_CAUSE, &cause) && cause.contents.length;
-    if (answer->refusal)
+    if (answer->refusal || (offer->newly_listed && !reported))
         sp_dismiss(c);
     else if (!reported && offer->must_report && !sp_speaks_for_ue(c, answer))
         sp_inconclusive(c, "%s has no 5GSM cause, but the UE's own answer is not seen", sp_hop_name(answer->hop));
     else if (!reported)
         sp_require(c, !offer->must_report, "accepted with no 5GSM cause, although %s", offer->error);
-    else if (offer->error[0] || offer->must_report)
+    else if (offer->error[0] || offer->must_report || offer->newly_listed)
         sp_pass(c);
     else if (!offer->flawless || cause.contents.data[0] == SEMANTIC_FILTER_ERROR)
         sp_inconclusive(c, "5GSM cause #%u, for a reason that the capture cannot confirm or rule out",
@@ -292,7 +295,8 @@ const struct sp_check sp_qos_rules_reaction = {
     .expected = "container 0022H, 5GSM cause, in the accept if and only if the rules or descriptions have an error "
                 "that the clause lists",
     .details = "With several errors any of the causes will do. How a UE finds that no packet can fit a filter is up to "
-               "it, so cause #44 is inconclusive.",
+               "it, so cause #44 is inconclusive. An error that joined the lists after Release 15 need be reported "
+               "only under a profile whose release has it.",
     .exercise = "a bearer's activation or modification with 5GS parameters, and its accept",
     .unless = SP_FILTER_IDS_ONLY,
     .needs = {SP_ANY_HOP},

@@ -146,6 +146,7 @@ const struct sp_check sp_voice_active_flag = {
     .level = SP_SHALL,
     .clause = "TS 24.301 5.5.3.2.2",
     .since = 16,
+    .needs_release = true,
     .expected = "the \"active\" flag in its TRACKING AREA UPDATE REQUEST, since IMS signalling is under way",
     .exercise = "a call on NR that falls back by redirection, with N26",
     .needs = {SP_N2 | SP_UU, SP_EPS_NAS},
