@@ -108,8 +108,11 @@ static bool take(G_GNUC_UNUSED void *state, const struct sp_packet *packet)
     char *rest = NULL;
     for (const char *line = strtok_r(text, "\r\n", &rest); line; line = strtok_r(NULL, "\r\n", &rest))
         read_line(line, &sip, &vias);
-    if (!sip.method || !sip.call)
+    if (!sip.method || !sip.call) {
+        if (packet->missing)
+            sp_report_loss(packet, (struct sp_loss){SP_GM, packet->frame - 1, packet->frame + 1});
         return false;
+    }
     sip.first_hop = vias == 1;
     sip.fingerprint += sip.call + sip.status;
     if (sip.method != SP_SIP_REGISTER)

@@ -28,6 +28,7 @@ void sp_case_begin(struct sp_open_case *open, const struct sp_check *check, uint
     open->check_index = check_index;
     open->interfaces = interfaces;
     open->relies_since = open->cited[0] = open->visible.frame;
+    open->relies_on = 0;
     open->cited_count = 1;
     open->waiting = open->absorbed = open->over = open->dismissed = open->noteworthy = false;
     open->role = check->role;
@@ -68,6 +69,11 @@ void sp_rely_since(struct sp_case *c, uint32_t frame)
 {
     if (frame)
         inside(c)->relies_since = MIN(inside(c)->relies_since, frame);
+}
+
+void sp_rely_on(struct sp_case *c, uint32_t interfaces)
+{
+    inside(c)->relies_on |= interfaces;
 }
 
 void sp_cite(struct sp_case *c, uint32_t frame)

@@ -35,6 +35,7 @@ struct sp_open_case {
     uint32_t check_index;
 
     uint32_t relies_since;
+    uint32_t relies_on; /* interfaces beyond the check's needs */
     uint32_t cited[SP_MAX_CITED];
     uint8_t cited_count;
 

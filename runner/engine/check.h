@@ -80,6 +80,8 @@ bool sp_is_over(const struct sp_case *c);
 void sp_cite(struct sp_case *c, uint32_t frame);
 /* The verdict rests on all that happened since this frame, which is not worth citing. */
 void sp_rely_since(struct sp_case *c, uint32_t frame);
+/* The check can do without these interfaces, but an excuse would show there, so a gap in them is one in the proof. */
+void sp_rely_on(struct sp_case *c, uint32_t interfaces);
 /* The value at fault, as one of `sigproof decode`'s kinds, for the reports to show. */
 void sp_show(struct sp_case *c, const char *kind, struct sp_octets value);
 

@@ -137,7 +137,7 @@ static void withdraw_for_loss(struct sp_result *result, uint64_t *counts, const 
 /* Of each of the check's needs, the interfaces that this case drew on; all of them if it drew on none. */
 static uint32_t interfaces_relied_on(const struct sp_open_case *open)
 {
-    uint32_t relied_on = 0;
+    uint32_t relied_on = open->relies_on;
     for (size_t i = 0; i < SP_MAX_NEEDS; i++) {
         const uint32_t need = open->visible.check->needs[i];
         relied_on |= need & open->interfaces ? need & open->interfaces : need;

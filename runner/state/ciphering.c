@@ -75,6 +75,21 @@ static bool skips_a_number(struct sp_sequence *sequence, const struct sp_nas_pdu
     return skipped;
 }
 
+/* A command restarts the numbers, so only its missing answer shows a gap before the UE's next message. */
+static bool skips_the_answer(struct sp_ciphering *ciphering, const struct sp_nas *nas)
+{
+    const enum sp_nas_type type = nas->plain.type;
+    const bool awaited = ciphering->unanswered;
+    if (nas->direction == SP_DOWNLINK) {
+        ciphering->unanswered |= type == SP_5GMM_SECURITY_MODE_COMMAND || type == SP_EMM_SECURITY_MODE_COMMAND;
+        return false;
+    }
+    ciphering->unanswered = false;
+    return awaited && nas->pdu.security_header == SP_INTEGRITY_PROTECTED_AND_CIPHERED && nas->pdu.sequence_number &&
+           type != SP_5GMM_SECURITY_MODE_COMPLETE && type != SP_EMM_SECURITY_MODE_COMPLETE &&
+           type != SP_5GMM_SECURITY_MODE_REJECT && type != SP_EMM_SECURITY_MODE_REJECT;
+}
+
 static void weigh_body(struct sp_ciphering *ciphering, const struct sp_nas *nas, uint32_t frame)
 {
     if (nas->hidden || nas->deciphered) {
@@ -105,6 +120,8 @@ void sp_track_ciphering(struct sp_subscriber *ue, const struct sp_message *messa
                    message->frame);
     if (header == SP_INTEGRITY_PROTECTED_AND_CIPHERED || header == SP_INTEGRITY_PROTECTED_AND_CIPHERED_NEW_CONTEXT)
         weigh_body(ciphering, nas, message->frame);
+    if (skips_the_answer(ciphering, nas))
+        sp_lose_track(ue, nas->system, message->frame);
     sp_track_sequence(ue, message, nas);
 }
 

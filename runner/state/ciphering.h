@@ -12,6 +12,7 @@ struct sp_ciphering {
     /* With no such command: how the bodies under a ciphered header have read so far. */
     uint8_t clear_run;
     uint32_t clear_run_frame;
+    bool unanswered; /* the UE has sent nothing protected since the command */
     bool garbled;
 
     struct sp_sequence {

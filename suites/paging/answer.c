@@ -10,6 +10,7 @@ struct summons {
     bool non_3gpp;       /* every page so far was for that access */
     bool ignorable;      /* one named an identity that the UE may not hold */
     bool elsewhere;      /* the UE was connected over non-3GPP access at one */
+    bool on_air;         /* a radio log has one */
     bool heard;          /* the UE's own log has one */
     bool heard_again;    /* and another, too late to have crossed an answer */
     bool core_persisted; /* the core paged again after that, or after the UE's answer */
@@ -38,6 +39,7 @@ static void take_page(struct sp_case *c, struct summons *summons, const struct s
         by_s_tmsi && (!current->acknowledged_frame || s_tmsi != sp_s_tmsi_of(current->guti, summons->system));
     summons->non_3gpp &= message->ap ? message->ap->paging.non_3gpp : record->non_3gpp;
     summons->elsewhere |= sp_connection_of(c->ue, SP_5GS, SP_ACCESS_NON_3GPP) != NULL;
+    summons->on_air |= record != NULL;
     sp_cite(c, message->frame);
     if (!record) {
         summons->from_core = true;
@@ -76,6 +78,8 @@ static const char *excuse_for(const struct sp_case *c, const struct summons *sum
         return "the capture does not show that the UE is registered, with no procedure under way";
     if (!summons->heard && !(sp_guarantees(c->profile, SP_LOSSLESS_RADIO) && summons->from_core && !air->own_log))
         return "the UE may not have heard it; its own log, or the guarantee lossless-radio, would settle that";
+    if (!summons->on_air && sp_captured(c, SP_UU))
+        return "the radio log does not show the page";
     if (summons->heard ? air->state != SP_RRC_IDLE
                        : mobility->mico.length || sp_connection_of(c->ue, summons->system, SP_ACCESS_3GPP))
         return "the capture does not show that the UE was idle, and free to connect";

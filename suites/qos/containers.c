@@ -23,6 +23,27 @@ static bool is_judged_here(const struct sp_case *c, const struct sp_pco_definiti
            type != SP_CONTENTS_OPERATOR && (!sp_captured(c, SP_EPS_NAS) || sp_track_lost_at(c->ue, SP_EPS));
 }
 
+static void rule_on_contents(const struct sp_pco_container *container, const struct sp_leg *leg,
+                             struct sp_ruling *ruling)
+{
+    struct sp_error error = {0};
+    struct sp_pco_contents contents;
+    sp_rule_kept(ruling);
+    if (!sp_pco_contents_decode(container, leg->direction, &contents, &error))
+        sp_rule(ruling, SP_BROKEN, "in container %04XH, the %s %s", container->id, error.field,
+                sp_fault_text(error.fault));
+}
+
+static void rule_on_nas(const struct sp_leg *leg, struct sp_ruling *ruling)
+{
+    struct sp_error ignored = {0};
+    struct sp_reader reader = sp_reader_of(sp_pco_in_force(leg->pco), &ignored);
+    sp_read_pco_header(&reader);
+    for (struct sp_pco_container container; sp_pco_next(&reader, SP_DOWNLINK, &container);)
+        if (container.id == SP_PCO_S_NSSAI || container.id == SP_PCO_SESSION_AMBR)
+            rule_on_contents(&container, leg, ruling);
+}
+
 static void rule_on_value(const struct sp_case *c, struct sp_octets pco, const struct sp_leg *leg,
                           struct sp_ruling *ruling)
 {
@@ -33,11 +54,8 @@ static void rule_on_value(const struct sp_case *c, struct sp_octets pco, const s
     for (struct sp_pco_container container; sp_pco_next(&reader, leg->direction, &container);) {
         const struct sp_pco_definition *definition = sp_pco_definition(container.id, leg->direction);
         const bool mapping = container.id == SP_PCO_LONG_QOS_RULES || container.id == SP_PCO_LONG_QOS_FLOWS;
-        struct sp_error inner = {0};
-        struct sp_pco_contents contents;
-        if (is_judged_here(c, definition) && !sp_pco_contents_decode(&container, leg->direction, &contents, &inner))
-            sp_rule(ruling, SP_BROKEN, "in container %04XH, the %s %s", container.id, inner.field,
-                    sp_fault_text(inner.fault));
+        if (is_judged_here(c, definition))
+            rule_on_contents(&container, leg, ruling);
         if (definition && definition->length_octets == 2 && !mapping && pco.data == leg->pco.plain.data)
             sp_rule(ruling, SP_BROKEN, "container %04XH, which has a two-octet length, in a plain PCO", container.id);
     }
@@ -47,17 +65,23 @@ static void rule_on_value(const struct sp_case *c, struct sp_octets pco, const s
         sp_rule(ruling, SP_BROKEN, "the first octet has 0 in its extension bit");
 }
 
-static void rule_coding(struct sp_case *c, const struct sp_message *message G_GNUC_UNUSED, const struct sp_leg *leg,
-                        struct sp_ruling *ruling)
+static void rule_on_gtp(const struct sp_case *c, const struct sp_leg *leg, struct sp_ruling *ruling)
 {
-    if (leg->hop == SP_HOP_NAS)
-        return;
     if (leg->pco.extended.length)
         rule_on_value(c, leg->pco.extended, leg, ruling);
     if (leg->pco.plain.length)
         rule_on_value(c, leg->pco.plain, leg, ruling);
     if (leg->pco.plain.length > LONGEST_PLAIN_PCO)
         sp_rule(ruling, SP_BROKEN, "a plain PCO of %zu octets, which NAS cannot carry", leg->pco.plain.length);
+}
+
+static void rule_coding(struct sp_case *c, const struct sp_message *message G_GNUC_UNUSED, const struct sp_leg *leg,
+                        struct sp_ruling *ruling)
+{
+    if (leg->hop == SP_HOP_NAS)
+        rule_on_nas(leg, ruling);
+    else
+        rule_on_gtp(c, leg, ruling);
     sp_blame(c, leg->direction == SP_UPLINK ? SP_UE : SP_SMF);
     if (ruling->kind == SP_BROKEN)
         sp_show(c, kind_of(leg), sp_pco_in_force(leg->pco));
@@ -70,7 +94,7 @@ static void judge_coding(struct sp_case *c, const struct sp_message *message)
 
 const struct sp_check sp_qos_pco_coding = {
     .id = "qos.containers.coding",
-    .title = "Options on GTP are well coded",
+    .title = "Options on GTP, and a bearer's S-NSSAI and Session-AMBR, are well coded",
     .role = SP_SMF,
     .level = SP_SHALL,
     .clause = "TS 24.008 10.5.6.3",
@@ -79,9 +103,8 @@ const struct sp_check sp_qos_pco_coding = {
         "whole containers, each of the form that its identifier calls for, and at most 251 octets in a plain PCO",
     .details = "Uplink options are the UE's, and are judged here only if S1 does not show them.",
     .exercise = "a Create Session, Create Bearer or Update Bearer exchange with options",
-    .needs = {SP_S11 | SP_S5},
-    .on = {SP_ON_GTPV2(SP_GTP_CREATE_SESSION_REQUEST), SP_ON_GTPV2(SP_GTP_CREATE_SESSION_RESPONSE),
-           SP_ON_GTPV2(SP_GTP_CREATE_BEARER_REQUEST), SP_ON_GTPV2(SP_GTP_UPDATE_BEARER_REQUEST)},
+    .needs = {SP_ANY_HOP},
+    .on = {SP_ON_GTPV2(SP_GTP_CREATE_SESSION_REQUEST), SP_ON_OFFERS},
     .judge = judge_coding,
     .follow = sp_follow_copies,
     .expire = sp_copies_missing,

@@ -51,12 +51,16 @@ static void rule_on_bearers(struct sp_case *c, const struct sp_pdn *pdn, const s
     }
 }
 
+static bool is_asked_on_gtp(const struct sp_pdn *pdn)
+{
+    return pdn->request.frames[SP_HOP_S11] || pdn->request.frames[SP_HOP_S5];
+}
+
 /* The anchor maps a connection whatever 5GSIWKI says (TS 29.274 7.2.1), and the MME moves it only if it set the flag.
  */
 static bool is_declined_by_mme(const struct sp_pdn *pdn)
 {
-    return (pdn->request.frames[SP_HOP_S11] || pdn->request.frames[SP_HOP_S5]) &&
-           !sp_gtp_flag(&pdn->request.flags, SP_GTP_5GSIWKI);
+    return is_asked_on_gtp(pdn) && !sp_gtp_flag(&pdn->request.flags, SP_GTP_5GSIWKI);
 }
 
 static void rule_on_connection(struct sp_case *c, const struct sp_pdn *pdn, const struct sp_gtp_pdn *listed,
@@ -67,7 +71,7 @@ static void rule_on_connection(struct sp_case *c, const struct sp_pdn *pdn, cons
     sp_rule_kept(ruling);
     sp_cite(c, pdn->frame);
     if (!listed && sp_pdn_is_mapped(pdn) && is_ip && !is_declined_by_mme(pdn))
-        sp_rule(ruling, pdn->on_gtp && !pdn->doubtful ? SP_BROKEN : SP_UNSURE,
+        sp_rule(ruling, is_asked_on_gtp(pdn) && !pdn->doubtful ? SP_BROKEN : SP_UNSURE,
                 "the connection with bearer %u is not in the context", pdn->ebi);
     if (!listed)
         return;

@@ -31,8 +31,9 @@ static void judge_completion(struct sp_case *c, const struct sp_message *message
 
 static bool releases_source(const struct sp_message *message)
 {
-    return message->event == SP_ON_S1AP(SP_S1AP_UE_CONTEXT_RELEASE_COMMAND) &&
-           g_strcmp0(message->ap->cause.name, "successful-handover") == 0;
+    return message->event == SP_ON_GTPV2(SP_GTP_DELETE_SESSION_REQUEST) ||
+           (message->event == SP_ON_S1AP(SP_S1AP_UE_CONTEXT_RELEASE_COMMAND) &&
+            g_strcmp0(message->ap->cause.name, "successful-handover") == 0);
 }
 
 static void follow_completion(struct sp_case *c, const struct sp_message *message)
@@ -45,7 +46,7 @@ static void follow_completion(struct sp_case *c, const struct sp_message *messag
     } else if (sp_is_n26(message, SP_GTP_FORWARD_RELOCATION_COMPLETE_NOTIFICATION, SP_AMF)) {
         sp_require(c, *arrived, "the MME is told that the handover is complete before HANDOVER NOTIFY");
     } else if (*arrived && releases_source(message)) {
-        sp_inconclusive(c, "no notification is seen, but the MME knows of the success: the capture may lack it");
+        sp_inconclusive(c, "no notification is seen, but the MME releases the source side: the capture may lack it");
     } else if (message->event == SP_ON_GTPV2(SP_GTP_FORWARD_RELOCATION_COMPLETE_ACKNOWLEDGE) ||
                (!*arrived && leaves_target(message))) {
         sp_dismiss(c);
@@ -54,6 +55,7 @@ static void follow_completion(struct sp_case *c, const struct sp_message *messag
 
 static void completion_missing(struct sp_case *c)
 {
+    sp_rely_on(c, SP_S1 | SP_S11);
     if (*(const bool *)c->memo && sp_outlasted(c, SP_N26 | SP_S11))
         sp_breach(c, "the UE has arrived, and the MME is not told");
     else

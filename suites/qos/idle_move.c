@@ -75,7 +75,7 @@ static bool gives_context(const struct sp_message *message)
 
 struct acknowledgement {
     bool accepted;
-    bool resent; /* the Context Response, after the UE was accepted */
+    uint32_t resent; /* times that the Context Response was, after the UE was accepted */
 };
 
 static void judge_acknowledgement(struct sp_case *c, const struct sp_message *message)
@@ -107,18 +107,21 @@ static void note_resent_context(struct sp_case *c, const struct sp_message *mess
     struct acknowledgement *seen = c->memo;
     if (!seen->accepted || !gives_context(message))
         return;
-    seen->resent = true;
+    seen->resent++;
     sp_cite(c, message->frame);
 }
 
-/* Nothing answers an acknowledgement, so only the MME's retransmission tells one not sent from one not captured. */
+/*
+ * Nothing answers an acknowledgement, so only the MME's retransmission tells one not sent from one not captured. The
+ * first may follow a loss on the network, and be answered in a frame that the capture lacks.
+ */
 static void acknowledgement_missing(struct sp_case *c)
 {
     const struct acknowledgement *seen = c->memo;
-    if (seen->resent && sp_outlasted(c, SP_N26 | SP_S11))
+    if (seen->resent > 1 && sp_outlasted(c, SP_N26 | SP_S11))
         sp_breach(c, "the UE is accepted, and the MME repeats its Context Response and gets no Context Acknowledge");
-    else if (seen->accepted && !seen->resent)
-        sp_inconclusive(c, "no Context Acknowledge is seen, but the MME does not ask again: the capture may lack it");
+    else if (seen->accepted && seen->resent <= 1)
+        sp_inconclusive(c, "no Context Acknowledge is seen, but the MME does not keep asking: the capture may lack it");
     else
         sp_inconclusive(
             c,
@@ -133,8 +136,9 @@ const struct sp_check sp_qos_context_acknowledged = {
     .clause = "TS 23.502 4.11.1.3.3",
     .since = 15,
     .expected = "a Context Acknowledge to the MME",
-    .details = "Its absence is a fault only if the MME sends the Context Response again after the UE is accepted. One "
-               "that comes after the REGISTRATION ACCEPT is a warning, unless it has tunnels for data forwarding.",
+    .details =
+        "Its absence is a fault only if the MME repeats the Context Response twice after the UE is accepted. One "
+        "that comes after the REGISTRATION ACCEPT is a warning, unless it has tunnels for data forwarding.",
     .exercise = "an idle move from EPS to 5GS, captured on N2 and N26",
     .needs = {SP_N26},
     .on = {SP_ON_GTPV2(SP_GTP_CONTEXT_RESPONSE)},
@@ -273,6 +277,7 @@ static void judge_status_right(struct sp_case *c, const struct sp_message *messa
     sp_nas_bitmap(message->nas, SP_IE_PDU_SESSION_STATUS, &sessions);
     sp_cite(c, move->context_frame);
     sp_cite(c, move->status_frame);
+    sp_rely_on(c, SP_N11);
     const uint16_t offered = move->context_frame ? move->offered : (uint16_t)~pdns->deleted;
     const uint16_t alive = offered & (move->status_frame ? move->status : UINT16_MAX);
     if (allocated_since(c, move, &allocated)) {

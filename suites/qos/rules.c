@@ -226,9 +226,15 @@ static void judge_reaction(struct sp_case *c, const struct sp_message *message)
         if (!sp_leg_at(c->ue, message, i, &leg) || !sp_leg_is_original(&leg) || !leg.pdn || !leg.pdn->request.psi ||
             !sp_find_rule_errors(&leg, &errors))
             continue;
+        struct sp_case *own = i ? sp_another_case(c) : c;
         struct sp_ruling gravest = {0};
-        for (size_t topic = 0; topic < SP_ERROR_TOPICS; topic++)
+        for (size_t topic = 0; topic < SP_ERROR_TOPICS; topic++) {
             sp_rule(&gravest, errors.rulings[topic].kind, "%s", errors.rulings[topic].text);
+            sp_rely_since(own, errors.earlier[topic]);
+        }
+        /* A message that was missed may have given the UE what the new rules clash with. */
+        if (gravest.kind == SP_KEPT && leg.kind != SP_DEFAULT_BEARER)
+            sp_rely_since(own, leg.pdn->frame);
         const bool doubtful = is_doubtful(&leg, &errors);
         const bool newly_listed = errors.reported_since > MAX(sp_profile_release(c->profile), c->check->since);
         struct offer offer = {leg.kind,
@@ -239,7 +245,7 @@ static void judge_reaction(struct sp_case *c, const struct sp_message *message)
                               gravest.kind == SP_KEPT && !doubtful,
                               ""};
         g_strlcpy(offer.error, gravest.text, sizeof offer.error);
-        sp_await(i ? sp_another_case(c) : c, 40 * SP_SECOND, &offer, sizeof offer);
+        sp_await(own, 40 * SP_SECOND, &offer, sizeof offer);
     }
 }
 

@@ -51,13 +51,11 @@ static bool came_over_gtp(const struct sp_case *c, const struct sp_message *mess
     return sp_leg_count(message) && sp_leg_at(c->ue, message, 0, &leg) && leg.direction == SP_DOWNLINK && !leg.first;
 }
 
-static bool is_for_qos_suite(const struct sp_case *c, const struct sp_message *message, uint16_t id)
+static bool is_for_qos_suite(const struct sp_message *message, uint16_t id)
 {
-    const bool mapping =
-        id == SP_PCO_QOS_RULES || id == SP_PCO_QOS_FLOWS || id == SP_PCO_LONG_QOS_RULES || id == SP_PCO_LONG_QOS_FLOWS;
-    if (message->nas->system != SP_EPS || message->nas->direction != SP_DOWNLINK)
-        return false;
-    return mapping || ((id == SP_PCO_S_NSSAI || id == SP_PCO_SESSION_AMBR) && came_over_gtp(c, message));
+    return message->nas->system == SP_EPS && message->nas->direction == SP_DOWNLINK &&
+           (id == SP_PCO_QOS_RULES || id == SP_PCO_QOS_FLOWS || id == SP_PCO_LONG_QOS_RULES ||
+            id == SP_PCO_LONG_QOS_FLOWS || id == SP_PCO_S_NSSAI || id == SP_PCO_SESSION_AMBR);
 }
 
 static void judge_framing(struct sp_case *c, const struct sp_message *message)
@@ -72,7 +70,7 @@ static void judge_framing(struct sp_case *c, const struct sp_message *message)
     for (open_units(&units, pco->value, direction); next_unit(&units);) {
         const struct sp_pco_definition *definition = sp_pco_definition(units.unit.id, direction);
         if (definition && definition->length_octets == 2 && pco->id == SP_IE_PROTOCOL_CONFIGURATION_OPTIONS &&
-            !is_for_qos_suite(c, message, units.unit.id))
+            !is_for_qos_suite(message, units.unit.id))
             needs_epco = units.unit.id;
     }
     const bool has_extension_bit = pco->value.data[0] & 0x80;
@@ -133,7 +131,7 @@ static void judge_contents(struct sp_case *c, const struct sp_message *message)
         const struct sp_pco_definition *definition = sp_pco_definition(units.unit.id, direction);
         struct sp_pco_contents contents;
         struct sp_error fault = {0};
-        if (is_for_qos_suite(c, message, units.unit.id))
+        if (is_for_qos_suite(message, units.unit.id))
             continue;
         if (sp_pco_contents_decode(&units.unit, direction, &contents, &fault))
             judge_value(c, pco, &units, &contents);
@@ -182,7 +180,7 @@ static void judge_supported(struct sp_case *c, const struct sp_message *message)
     bool any = false;
     for (size_t i = 0; i < G_N_ELEMENTS(announced); i++) {
         const enum sp_pco_id id = announced[i];
-        if (!sp_pco_find(pco->value, SP_DOWNLINK, id, NULL) || is_for_qos_suite(c, message, id))
+        if (!sp_pco_find(pco->value, SP_DOWNLINK, id, NULL) || is_for_qos_suite(message, id))
             continue;
         any = true;
         const struct sp_pco_history history = sp_pco_history_for(c->ue, message->nas);

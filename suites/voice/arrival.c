@@ -134,9 +134,15 @@ static void judge_active_flag(struct sp_case *c, const struct sp_message *reques
     const struct sp_ims *ims = sp_ims_of(c->ue);
     if (!follows_redirection(c, request))
         return;
-    if (!(sp_nas_octet(request->nas, SP_IE_EPS_UPDATE_TYPE) & ACTIVE) && ims->call && !ims->invite_frame)
+    sp_rely_on(c, SP_GM);
+    if (sp_nas_octet(request->nas, SP_IE_EPS_UPDATE_TYPE) & ACTIVE)
+        sp_pass(c);
+    else if (ims->call && !ims->invite_frame)
         sp_inconclusive(c, "it is clear, but SIP shows that the call had ended");
-    sp_require(c, sp_nas_octet(request->nas, SP_IE_EPS_UPDATE_TYPE) & ACTIVE, "the flag is clear");
+    else if (!ims->call && sp_captured(c, SP_GM))
+        sp_inconclusive(c, "it is clear, but the capture's SIP has no call that is known to be this UE's");
+    else
+        sp_breach(c, "the flag is clear");
 }
 
 const struct sp_check sp_voice_active_flag = {

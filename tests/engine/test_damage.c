@@ -114,15 +114,20 @@ static uint32_t setting(const char *name, uint32_t otherwise)
     return g_getenv(name) ? (uint32_t)g_ascii_strtoull(g_getenv(name), NULL, 10) : otherwise;
 }
 
-/* A flow with a gap of its own may hide a real fault behind it, and further damage may cut the gap away. */
-static bool is_whole(const struct sp_timeline *timeline)
+/* A flow with a gap of its own may hide a real fault behind it, which further damage can bring to light. */
+static struct sp_outcome *judged_without_gaps(const struct flow_name *flow)
 {
+    struct sp_timeline *timeline = sp_timeline_load(flow->path, flow->variant);
     for (guint i = 0; i < timeline->lines->len; i++) {
-        const struct sp_line *line = timeline->lines->pdata[i];
-        if (line->lost || line->cut)
-            return false;
+        struct sp_line *line = timeline->lines->pdata[i];
+        line->lost = line->cut = false;
     }
-    return !timeline->start;
+    timeline->start = NULL;
+    g_autoptr(GByteArray) capture = g_byte_array_new();
+    assert_true(sp_build_pcap(timeline, capture));
+    struct sp_outcome *outcome = judged(timeline, capture);
+    sp_timeline_free(timeline);
+    return outcome;
 }
 
 static unsigned try_flow(const struct flow_name *flow, unsigned *tried)
@@ -130,14 +135,13 @@ static unsigned try_flow(const struct flow_name *flow, unsigned *tried)
     struct sp_timeline *timeline = sp_timeline_load(flow->path, flow->variant);
     g_autoptr(GByteArray) capture = g_byte_array_new();
     assert_true(sp_build_pcap(timeline, capture));
-    struct sp_outcome *whole = judged(timeline, capture);
+    struct sp_outcome *whole = judged_without_gaps(flow);
 
     /* Seeded by its name, so that adding a flow changes no other's damage. */
     g_autoptr(GRand) random = g_rand_new_with_seed(g_str_hash(flow->title) + setting("DAMAGE_SEED", 0));
     g_autoptr(GString) description = g_string_new(NULL);
     unsigned wrong = 0;
-    const uint32_t rounds = is_whole(timeline) ? setting("DAMAGE_ROUNDS", DEFAULT_ROUNDS) : 0;
-    for (uint32_t round = 0; round < rounds; round++) {
+    for (uint32_t round = 0; round < setting("DAMAGE_ROUNDS", DEFAULT_ROUNDS); round++) {
         g_autoptr(GByteArray) copy = damaged(capture, round % DAMAGE_COUNT, random, description);
         struct sp_outcome *outcome = judged(timeline, copy);
         wrong += count_new_failures(whole, outcome, flow, description->str);
