@@ -8,7 +8,8 @@ struct owed {
     bool has_old;
     uint32_t old_tmsi;
     bool accepted;
-    bool second_access; /* the UE is already registered on the other */
+    bool second_access;                /* the UE is already registered on the other */
+    struct sp_temporary_identity last; /* what it held before the request */
 };
 
 static struct owed owed_for(const struct sp_case *c, const struct sp_message *request)
@@ -18,6 +19,7 @@ static struct owed owed_for(const struct sp_case *c, const struct sp_message *re
                          (identity.type == SP_GUTI || identity.type == SP_S_TMSI) &&
                          !sp_nas_ie(request->nas, SP_IE_UE_STATUS);
     return (struct owed){.path = sp_path_of(request),
+                         .last = sp_mobility_of(c->ue, SP_5GS)->current,
                          .has_old = has_old,
                          .old_tmsi = has_old ? identity.guti.tmsi : 0,
                          .second_access = sp_mobility_of(c->ue, SP_5GS)->on[!request->access].state == SP_REGISTERED};
@@ -94,12 +96,17 @@ static void follow_at_registration(struct sp_case *c, const struct sp_message *m
     if (!assigns && sp_look_for_ie(c, message, SP_IE_5G_GUTI))
         sp_dismiss(c);
     const char *instead = assigns ? "the 5G-TMSI that the UE came with" : "REGISTRATION ACCEPT with no 5G-GUTI";
-    if (assigns && (!owed->has_old || guti.tmsi != owed->old_tmsi))
+    /* An AMF that has been restarted cannot know which one the UE had. */
+    if (assigns && !owed->has_old && owed->last.assigned && sp_guti_equal(guti, owed->last.guti)) {
+        sp_cite(c, owed->last.frame);
+        sp_warn(c, "the 5G-GUTI that the UE was last given, although it did not come with it");
+    } else if (assigns && (!owed->has_old || guti.tmsi != owed->old_tmsi)) {
         sp_pass(c);
-    else if (owed->second_access)
+    } else if (owed->second_access) {
         sp_warn(c, "%s; it keeps the one from its other access", instead);
-    else
+    } else {
         sp_breach(c, "%s", instead);
+    }
 }
 
 const struct sp_check sp_guti_at_registration = {
@@ -111,7 +118,8 @@ const struct sp_check sp_guti_at_registration = {
     .since = 15,
     .expected =
         "a 5G-GUTI other than the one that the UE came with, in the accept or in a configuration update before it",
-    .details = "Keeping the 5G-GUTI that the UE holds from its other access only warns: both accesses share one.",
+    .details = "Keeping the 5G-GUTI that the UE holds from its other access only warns: both accesses share one. So "
+               "does giving its last one again to a UE that comes with a SUCI: the AMF may have been restarted.",
     .exercise = "an initial or mobility registration",
     .needs = {SP_N1},
     .on = {SP_ON_NAS(SP_5GMM_REGISTRATION_REQUEST)},
