@@ -2,6 +2,7 @@
 #include "runner/dissect/ap.h"
 
 #include "codecs/ap_pdu.h"
+#include "runner/dissect/ap_relay.h"
 #include "runner/dissect/ap_restrictions.h"
 #include "runner/dissect/rrc.h"
 
@@ -14,18 +15,20 @@ enum {
 
 struct state {
     GArray *links;
+    struct sp_ap_relays *relays;
     bool no_shortcut;
 };
 
 void *sp_ap_open(const struct sp_input *input)
 {
-    const struct state state = {g_array_new(false, true, sizeof(uint8_t)), input->no_shortcut};
+    const struct state state = {g_array_new(false, true, sizeof(uint8_t)), sp_ap_relays_new(), input->no_shortcut};
     return g_memdup2(&state, sizeof state);
 }
 
 void sp_ap_close(void *state, G_GNUC_UNUSED struct sp_outcome *outcome)
 {
     g_array_unref(((struct state *)state)->links);
+    sp_ap_relays_free(((struct state *)state)->relays);
     g_free(state);
 }
 
@@ -121,6 +124,7 @@ bool sp_ap_take(const struct sp_ap_protocol *protocol, void *state, const struct
     message.ap = &reading.ap;
     message.carried = reading.carried;
     message.carried_count = reading.carried_count;
+    sp_join_relayed(((struct state *)state)->relays, &message);
     sp_deliver(packet, &message);
     return true;
 }
