@@ -322,6 +322,37 @@ static struct sp_nas *without_padding(struct sp_opener *opener, struct sp_nas *n
     return nas;
 }
 
+static bool ends_attach_accept(struct sp_opener *opener, struct sp_octets tail)
+{
+    /* The mandatory part, with one TAI and an empty ESM message container. */
+    static const uint8_t head[] = {0x07, 0x42, 0x01, 0x00, 0x06, 0x00, 0x00, 0xf1, 0x10, 0x00, 0x01, 0x00, 0x00};
+    const struct sp_octets whole = {keep(opener, (struct sp_octets){head, sizeof head}, tail),
+                                    sizeof head + tail.length};
+    const struct sp_nas shape = {.system = SP_EPS, .direction = SP_DOWNLINK, .octets = whole};
+    const struct sp_nas *accept = without_padding(opener, decode(opener, shape, false));
+    for (size_t i = 0; i < accept->plain.ie_count; i++)
+        if (!accept->plain.ies[i].definition)
+            return false;
+    return !accept->error.fault;
+}
+
+/* A modem may log the ESM message of an ATTACH ACCEPT apart, and run on to the end of the ATTACH ACCEPT. */
+static struct sp_nas *without_outer_tail(struct sp_opener *opener, struct sp_nas *nas)
+{
+    if (nas->plain.type != SP_ESM_ACTIVATE_DEFAULT_EPS_BEARER_CONTEXT_REQUEST)
+        return nas;
+    const struct sp_ie *ie = nas->plain.ies;
+    const struct sp_ie *end = ie + nas->plain.ie_count;
+    while (ie < end && ie->definition)
+        ie++;
+    if (ie == end ||
+        !ends_attach_accept(opener, (struct sp_octets){nas->octets.data + ie->offset, nas->octets.length - ie->offset}))
+        return nas;
+    const struct sp_nas shape = {
+        .system = SP_EPS, .direction = nas->direction, .octets = {nas->octets.data, ie->offset}, .item = nas->item};
+    return decode(opener, shape, false);
+}
+
 static void open_carried(struct sp_opener *opener, const struct sp_carried_nas *carried)
 {
     const struct sp_message *message = opener->message;
@@ -336,7 +367,7 @@ static void open_carried(struct sp_opener *opener, const struct sp_carried_nas *
     if (ciphered)
         nas = unlock(opener, nas);
     if (message->protocol == SP_PROTOCOL_NAS && nas->pdu.security_header == SP_PLAIN) {
-        nas = without_padding(opener, nas);
+        nas = without_padding(opener, without_outer_tail(opener, nas));
         nas->plain_copy = true;
     }
     nas->cleartext_only = nas->plain.type == SP_5GMM_REGISTRATION_REQUEST && nas->pdu.security_header == SP_PLAIN &&
