@@ -183,6 +183,9 @@ static void take_log(struct sp_network *network, struct sp_subscriber *ue, const
     /* While it is idle here, its signalling may go on over non-3GPP access, which no radio log shows. */
     if (message->rrc->kind == SP_RRC_RELEASE && air->both_accesses && !air->on_core)
         sp_lose_track(ue, SP_5GS, message->frame);
+    /* Session management on 2G and 3G changes the bearers too, and is not read. */
+    if (message->rrc->kind == SP_RRC_LEGACY_REGISTRATION)
+        sp_lose_track(ue, SP_EPS, message->frame);
     if (!message->log->after_gap && message->rrc->kind != SP_RRC_CIPHERED)
         return;
     air->blind_frame = message->frame;

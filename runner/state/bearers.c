@@ -131,8 +131,13 @@ static void track_emm(struct sp_subscriber *ue, const struct sp_message *message
         set_states(ue, UINT16_MAX, SP_CONTEXT_INACTIVE, message->frame);
     }
     uint16_t status;
-    if (sp_nas_bitmap(nas, SP_IE_EPS_BEARER_CONTEXT_STATUS, &status))
-        set_states(ue, (uint16_t)~status, SP_CONTEXT_INACTIVE, message->frame);
+    if (!sp_nas_bitmap(nas, SP_IE_EPS_BEARER_CONTEXT_STATUS, &status))
+        return;
+    /* One that had ended may have been set up again elsewhere: on 2G or 3G, or at another MME. */
+    for (unsigned ebi = 1; ebi < SP_CONTEXT_IDS; ebi++)
+        if (status >> ebi & 1 && sp_eps_bearer_of(ue, ebi)->state == SP_CONTEXT_INACTIVE)
+            start_over(bearer_for_writing(ue, ebi));
+    set_states(ue, (uint16_t)~status, SP_CONTEXT_INACTIVE, message->frame);
 }
 
 /* Bearers end without NAS when the radio side loses them (TS 24.301 5.6.1.4, 6.4.4.6; TS 23.401 5.3.5). */
