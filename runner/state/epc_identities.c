@@ -150,14 +150,44 @@ struct sp_subscriber *sp_identify_diameter(struct sp_network *network, struct sp
     else if (stateless || diameter->cc_request_type == SP_CC_TERMINATION)
         sp_unbind(network, session);
     for (size_t i = 0; i < diameter->vector_count; i++)
-        sp_bind(network, ue, hashed_key(SP_KEY_CHALLENGE, 0, diameter->vectors[i].rand));
+        sp_offer_challenge(network, ue, diameter->vectors[i].rand);
     return ue;
+}
+
+/* A lab's HSS may give everyone the same RAND, which then names nobody. */
+struct challenges {
+    bool shared;
+    uint64_t last_rand; /* hashes */
+    uint64_t last_imsi;
+};
+
+static void *create_challenges(void)
+{
+    return g_new0(struct challenges, 1);
+}
+
+const struct sp_table sp_challenges_table = {create_challenges, g_free};
+
+void sp_offer_challenge(struct sp_network *network, struct sp_subscriber *ue, struct sp_octets rand)
+{
+    const struct sp_key key = hashed_key(SP_KEY_CHALLENGE, 0, rand);
+    if (ue->imsi[0]) {
+        struct challenges *challenges = sp_table(network, SP_TABLE_CHALLENGES);
+        const struct sp_subscriber *owner = sp_find(network, key);
+        const uint64_t imsi = sp_hash(ue->imsi, strlen(ue->imsi));
+        challenges->shared |= (owner && owner->imsi[0] && !g_str_equal(owner->imsi, ue->imsi)) ||
+                              (challenges->last_rand == key.value && challenges->last_imsi != imsi);
+        challenges->last_rand = key.value;
+        challenges->last_imsi = imsi;
+    }
+    sp_bind(network, ue, key);
 }
 
 struct sp_subscriber *sp_with_challenge(struct sp_network *network, struct sp_subscriber *ue, const struct sp_nas *nas)
 {
     const struct sp_ie *rand = sp_nas_ie(nas, SP_IE_AUTHENTICATION_PARAMETER_RAND);
-    return rand ? claim(network, ue, hashed_key(SP_KEY_CHALLENGE, 0, rand->value)) : ue;
+    const struct challenges *challenges = sp_table(network, SP_TABLE_CHALLENGES);
+    return rand && !challenges->shared ? claim(network, ue, hashed_key(SP_KEY_CHALLENGE, 0, rand->value)) : ue;
 }
 
 struct sp_subscriber *sp_identify_ap_with_core(struct sp_network *network, struct sp_message *message)

@@ -11,6 +11,9 @@ sp_identifier sp_identify_diameter;
 /* sp_identify_ap, and then what only the core's interfaces can tell: whose tunnel or handover this is. */
 sp_identifier sp_identify_ap_with_core;
 
+extern const struct sp_table sp_challenges_table;
+/* The core has fetched a vector with this RAND for `ue`. */
+void sp_offer_challenge(struct sp_network *network, struct sp_subscriber *ue, struct sp_octets rand);
 /* Joins `ue` with the subscriber for whom the HSS made the challenge in an EPS AUTHENTICATION REQUEST. */
 struct sp_subscriber *sp_with_challenge(struct sp_network *network, struct sp_subscriber *ue, const struct sp_nas *nas);
 /* Joins `ue` with the owner of the GUTI in a TAU REQUEST that is on its way to the MME. `tau` may be empty. */

@@ -50,6 +50,7 @@ enum sp_table_id {
     SP_TABLE_GATEWAYS,
     SP_TABLE_CELLS,
     SP_TABLE_WATCHES,
+    SP_TABLE_CHALLENGES,
     SP_TABLE_COUNT,
 };
 

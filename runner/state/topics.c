@@ -67,6 +67,7 @@ const struct sp_table *const sp_tables[SP_TABLE_COUNT] = {
     [SP_TABLE_GATEWAYS] = &sp_gateways_table,
     [SP_TABLE_CELLS] = &sp_cells_table,
     [SP_TABLE_WATCHES] = &sp_watches_table,
+    [SP_TABLE_CHALLENGES] = &sp_challenges_table,
 };
 
 sp_identifier *const sp_identifiers[SP_PROTOCOL_COUNT] = {

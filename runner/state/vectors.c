@@ -6,6 +6,7 @@
 #include "runner/crypto/eap_aka.h"
 #include "runner/message/diameter.h"
 #include "runner/message/sbi.h"
+#include "runner/state/epc_identities.h"
 
 enum {
     KEPT = 8 /* an MME may fetch five at once (TS 29.272 7.3.14) while it still holds some */
@@ -151,7 +152,7 @@ static void take_sbi(struct sp_network *network, struct sp_subscriber *ue, const
     if (vector.has_challenge || vector.has_key)
         keep(vectors, &vector);
     if (vector.has_challenge)
-        sp_bind(network, ue, (struct sp_key){SP_KEY_CHALLENGE, 0, sp_hash(vector.challenge.rand, SP_BLOCK_SIZE)});
+        sp_offer_challenge(network, ue, (struct sp_octets){vector.challenge.rand, SP_BLOCK_SIZE});
 }
 
 static void track(struct sp_network *network, struct sp_subscriber *ue, const struct sp_message *message)
