@@ -12,6 +12,8 @@ struct exchange {
     bool ignored; /* a try went unanswered for a whole timer on a live connection */
     bool heard;   /* the receiver has shown since the first try that it is in reach */
     bool on_n11;
+    uint8_t status_cause;
+    uint32_t status_frame; /* of a 5GMM STATUS that the AMF has sent since, or 0 */
 };
 
 /* A collision in which the clause tells the receiver to ignore the message
@@ -129,6 +131,32 @@ static bool betrays_collision(const struct sp_case *c, const struct exchange *ex
            nas->plain.psi == exchange->opening.id && !sp_transaction_answered(c->ue, nas);
 }
 
+/* An AMF that does not forward a request has to hand it back (TS 24.501 5.4.5.2.5). Some send this instead. */
+static bool is_refusal_by_amf(const struct exchange *exchange, const struct sp_nas *nas)
+{
+    return nas->plain.type == SP_5GMM_STATUS && nas->direction == SP_DOWNLINK && exchange->system == SP_5GS &&
+           exchange->opening.procedure->direction == SP_UPLINK && !exchange->on_n11;
+}
+
+/* The status names no session and may be for another request, so it counts only when no answer has come. */
+static void judge_refusal_by_amf(struct sp_case *c, const struct exchange *exchange)
+{
+    enum {
+        NOT_FORWARDED = 90,
+        DNN_NOT_SUBSCRIBED = 91
+    };
+    const int cause = exchange->status_cause;
+    sp_cite(c, exchange->status_frame);
+    if (cause != NOT_FORWARDED && cause != DNN_NOT_SUBSCRIBED) {
+        sp_inconclusive(c, "the AMF sends a 5GMM STATUS; N11 would show whether it forwarded the request");
+        return;
+    }
+    sp_blame(c, SP_AMF);
+    sp_under_clause(c, "TS 24.501 5.4.5.2.5");
+    sp_expecting(c, "a request that is not forwarded sent back in a DL NAS TRANSPORT, with the cause");
+    sp_warn(c, "5GMM STATUS with cause #%d, which leaves the UE waiting for an answer", cause);
+}
+
 static void follow_answer(struct sp_case *c, const struct sp_message *message)
 {
     struct exchange *exchange = c->memo;
@@ -156,10 +184,15 @@ static void follow_answer(struct sp_case *c, const struct sp_message *message)
         note_try(c, exchange, message);
     } else if (nas->system == exchange->system && is_answer(exchange, nas)) {
         sp_pass(c);
+    } else if (is_refusal_by_amf(exchange, nas)) {
+        exchange->status_frame = message->frame;
+        exchange->status_cause = (uint8_t)sp_nas_octet(nas, SP_IE_5GMM_CAUSE);
     } else if (betrays_collision(c, exchange, nas)) {
         sp_inconclusive(c, "the %s answers a command that the capture does not show", sp_nas_name(nas));
     } else if (message->frame != c->frame && gives_way(c, exchange, nas)) {
-        if (exchange->ignored && exchange->tries >= procedure->tries && nas->direction == procedure->direction)
+        if (exchange->status_frame && !(nas->direction == SP_DOWNLINK && sp_sm_procedure_of(nas->plain.type)))
+            judge_refusal_by_amf(c, exchange);
+        else if (exchange->ignored && exchange->tries >= procedure->tries && nas->direction == procedure->direction)
             breach_for_silence(c, exchange);
         else if (nas->direction != procedure->direction && sp_sm_procedure_of(nas->plain.type))
             sp_dismiss(c); /* a collision */
@@ -173,7 +206,9 @@ static void expire_answer(struct sp_case *c)
     const struct exchange *exchange = c->memo;
     const bool to_ue = exchange->opening.procedure->direction == SP_DOWNLINK;
     const uint32_t carriers = exchange->on_n11 ? SP_N11 : SP_N2 | SP_S1;
-    if (!sp_outlasted(c, exchange->connection || exchange->on_n11 ? carriers : SP_UU))
+    if (exchange->status_frame)
+        judge_refusal_by_amf(c, exchange);
+    else if (!sp_outlasted(c, exchange->connection || exchange->on_n11 ? carriers : SP_UU))
         sp_inconclusive(c, "the capture ends before the sender would give up; a longer one would show the answer");
     else if (exchange->cut && !exchange->ignored)
         sp_inconclusive(c, "the connection ends before an answer is due");
@@ -198,7 +233,8 @@ const struct sp_check sp_session_request_answered = {
     .expected = "an accept, a command, a reject or a status message before the UE gives up",
     .details =
         "An answer to any retransmission is a pass. A request that collides with a command may be ignored. On N2 "
-        "alone, a request that the AMF fails to relay looks the same as one that the SMF ignores.",
+        "alone, a request that the AMF fails to relay looks the same as one that the SMF ignores, unless the AMF "
+        "sends a 5GMM STATUS: with cause #90 or #91 that is a warning for the AMF, and with another inconclusive.",
     .exercise = "any request for a session or bearer, or for its change or release",
     .needs = {SP_SM_SEEN},
     .on = {SP_ON_NAS(SP_5GSM_PDU_SESSION_ESTABLISHMENT_REQUEST), SP_ON_NAS(SP_5GSM_PDU_SESSION_MODIFICATION_REQUEST),
