@@ -3,6 +3,7 @@
 #include "runner/message/ap.h"
 #include "runner/message/nas.h"
 #include "runner/state/ap_effect.h"
+#include "runner/state/history.h"
 #include "runner/state/identities.h"
 #include "runner/state/lifetime.h"
 #include "runner/state/paging.h"
@@ -254,6 +255,22 @@ static void update_node(struct node *node, enum sp_ap_effect effect, const struc
     }
 }
 
+/*
+ * A pair of which one id is another live connection's (TS 38.413 10.6, TS 36.413 10.6). A lenient peer goes by one id,
+ * so one UE's messages may be spread over the two.
+ */
+static void doubt_shared_id(const struct entry *entry, GHashTable *ids, uint64_t id, uint32_t frame)
+{
+    const struct entry *other = g_hash_table_lookup(ids, id_key(id));
+    if (!other || other == entry || other->connection.superseded || other->connection.release_frame ||
+        (entry->connection.opening != SP_OPENED_UNSEEN && other->connection.opening != SP_OPENED_UNSEEN))
+        return;
+    sp_wake(entry->connection.ue);
+    sp_wake(other->connection.ue);
+    sp_lose_track(entry->connection.ue, entry->connection.system, frame);
+    sp_lose_track(other->connection.ue, other->connection.system, frame);
+}
+
 static struct entry *entry_for(struct sp_network *network, struct node *node, const struct sp_message *message)
 {
     const struct sp_ap *ap = message->ap;
@@ -272,6 +289,10 @@ static struct entry *entry_for(struct sp_network *network, struct node *node, co
     struct entry *entry = find_entry(node, message);
     if (!entry && effect != SP_AP_ERROR && effect != SP_AP_CLOSED)
         entry = open_entry(network, node, NULL, SP_OPENED_UNSEEN, message->frame);
+    if (entry && ap->has_ran_id && ap->has_core_id) {
+        doubt_shared_id(entry, node->by_ran_id, ap->ran_id, message->frame);
+        doubt_shared_id(entry, node->by_core_id, ap->core_id, message->frame);
+    }
     if (entry && effect == SP_AP_HANDOVER_REQUIRED)
         offer_container(network, entry->connection.ue, ap);
     return entry;
