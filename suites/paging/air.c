@@ -3,6 +3,7 @@
 
 #include "runner/state/air.h"
 #include "runner/state/ap_effect.h"
+#include "runner/state/mobility.h"
 #include "runner/state/paging.h"
 
 bool sp_is_core_page(const struct sp_message *message)
@@ -28,6 +29,8 @@ static void judge_marker(struct sp_case *c, const struct sp_message *record)
     if (air->system != SP_5GS || !air->has_s_tmsi)
         return;
     const struct sp_page *page = pages_behind(c, record);
+    /* The record may stand for a page that was lost before those seen. */
+    sp_rely_since(c, MAX(sp_mobility_of(c->ue, SP_5GS)->current.frame, c->ue->first_frame));
     if (page && page->origin_frames[air->non_3gpp ? SP_ACCESS_NON_3GPP : SP_ACCESS_3GPP])
         sp_pass(c);
     else if (page && c->ue->first_frame >= page->first_frame && record->time < SP_PAGING_TIME)

@@ -85,6 +85,11 @@ static void rule_returned(struct sp_case *c, const struct sp_message *message, c
         sp_rule(ruling, SP_RISKY, "no S-NSSAI, which the UE may have from before the handover");
     else if (!(given & SP_GIVES_S_NSSAI) && !request->emergency)
         sp_rule(ruling, SP_BROKEN, "5GS parameters without an S-NSSAI");
+    /* The capture has joined the procedure midway, after the copies that would show a relay dropping something. */
+    if (ruling->kind == SP_BROKEN && !request && leg->hop != SP_HOP_S5) {
+        ruling->kind = SP_UNSURE;
+        g_strlcat(ruling->text, "; a capture from the request on would show who left that out", sizeof ruling->text);
+    }
 }
 
 static void judge_returned(struct sp_case *c, const struct sp_message *message)

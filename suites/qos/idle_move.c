@@ -280,7 +280,8 @@ static void judge_status_right(struct sp_case *c, const struct sp_message *messa
     sp_rely_on(c, SP_N11);
     const uint16_t offered = move->context_frame ? move->offered : (uint16_t)~pdns->deleted;
     const uint16_t alive = offered & (move->status_frame ? move->status : UINT16_MAX);
-    if (allocated_since(c, move, &allocated)) {
+    const bool smfs_seen = allocated_since(c, move, &allocated);
+    if (smfs_seen) {
         /* An SMF that N11 does not show may hold the others. */
         if (allocated & ~status)
             sp_breach(c, "bearer %s is given as inactive, although its SMF holds it",
@@ -291,6 +292,9 @@ static void judge_status_right(struct sp_case *c, const struct sp_message *messa
     if (status & ~offered)
         sp_breach(c, "bearer %s is given as active, although the MME %s", sp_ids_text(c, status & ~offered),
                   move->context_frame ? "did not hand it over" : "has deleted it");
+    else if (status & ~alive && !smfs_seen && sp_captured(c, SP_N11))
+        sp_inconclusive(c, "bearer %s is given as active against the UE's word, but what its SMF said is not seen",
+                        sp_ids_text(c, status & ~alive));
     else if (status & ~alive & ~allocated)
         sp_breach(c, "bearer %s is given as active, although the UE has said that it is not",
                   sp_ids_text(c, status & ~alive));

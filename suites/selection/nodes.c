@@ -213,6 +213,8 @@ void sp_watch_node(struct sp_case *c, const struct sp_message *message)
     if (message->event == SP_ON_CREATE_SESSION && message->interface == SP_S5 && sp_leg_at(c->ue, message, 0, &leg) &&
         leg.pdn && leg.pdn->request.frames[SP_HOP_S11] == c->frame)
         sp_cite(c, message->frame);
+    node->answered |= message->event == SP_ON_GTPV2(SP_GTP_CREATE_SESSION_RESPONSE) &&
+                      message->gtpv2->request_frame == c->frame;
     if (!node->declared && shows_combined(c, message, node->choice.id)) {
         sp_cite(c, message->frame);
         node->kind = SP_COMBINED;
@@ -263,6 +265,9 @@ void sp_expire_combined(struct sp_case *c)
     else if (!node->offer)
         sp_inconclusive(c, "%s is standalone, and nothing shows that an SMF+PGW-C was on offer for %s",
                         sp_node_text(node, text), choice->name);
+    else if (choice->system == SP_EPS && !node->declared && !node->answered && !sp_outlasted(c, SP_S11 | SP_S5))
+        sp_inconclusive(c, "the capture ends before %s answers, which could show it to be an SMF+PGW-C",
+                        sp_node_text(node, text));
     else
         sp_breach(c, "%s goes to the standalone %s %s, though an SMF+PGW-C is on offer", choice->name,
                   choice->system == SP_EPS ? "PGW" : "SMF", sp_node_text(node, text));

@@ -27,6 +27,7 @@ struct sp_chosen_node {
     enum sp_node_kind kind;
     bool declared; /* the profile gives the kind */
     enum sp_combined_offer offer;
+    bool answered; /* the Create Session Response was seen */
     bool bound; /* the selector had no free choice: a handover, the HSS's anchor, or that of an earlier session */
 };
 

@@ -11,6 +11,7 @@ struct exchange {
     bool cut;     /* that connection has ended since */
     bool ignored; /* a try went unanswered for a whole timer on a live connection */
     bool heard;   /* the receiver has shown since the first try that it is in reach */
+    bool heard_late; /* so long after it that an answer lost by the capture would have left a gap */
     bool on_n11;
     uint8_t status_cause;
     uint32_t status_frame; /* of a 5GMM STATUS that the AMF has sent since, or 0 */
@@ -167,7 +168,10 @@ static void follow_answer(struct sp_case *c, const struct sp_message *message)
         !exchange->cut && message->time - exchange->opening.time >= procedure->timer * SP_SECOND * 9 / 10;
     exchange->cut |= sp_cuts_connection(exchange->connection, message);
 
-    exchange->heard |= !exchange->cut && shows_receiver(procedure, message);
+    if (!exchange->cut && shows_receiver(procedure, message)) {
+        exchange->heard = true;
+        exchange->heard_late |= message->nas || message->time - c->time >= SP_SECOND;
+    }
 
     if (!nas) {
         if (procedure->direction == SP_UPLINK)
@@ -216,7 +220,7 @@ static void expire_answer(struct sp_case *c)
         sp_inconclusive(c, "the connection ends with no sign that the UE was still in reach");
     else if (!exchange->connection && (to_ue || !exchange->on_n11))
         sp_inconclusive(c, "no answer, but the capture does not show that the message arrived; N2 or S1 would");
-    else if (exchange->tries == 1 && !exchange->heard)
+    else if (exchange->tries == 1 && !exchange->heard_late)
         sp_inconclusive(
             c, "no answer, but no retransmission either, so the sender may have had one that the capture lacks");
     else

@@ -85,11 +85,25 @@ static struct sp_outcome *judged(const struct sp_timeline *timeline, const GByte
     return outcome;
 }
 
+/* A fault is reported once, on the first message that shows it. Without that message, its later copy is reported. */
+static bool is_same_fault(const char *whole, const char *damaged)
+{
+    static const char *const on_the_copy[][2] = {
+        {"qos.containers.coding", "session.pco.framing"},
+        {"qos.rules.bearer-identity", "qos.rules.operations"},
+        {"transfer.ebi.requested-only-if-eligible", "transfer.ebi.mapped-only-if-eligible"},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(on_the_copy); i++)
+        if (g_str_equal(whole, on_the_copy[i][0]) && g_str_equal(damaged, on_the_copy[i][1]))
+            return true;
+    return g_str_equal(whole, damaged);
+}
+
 static bool also_fails(const struct sp_outcome *outcome, const struct sp_result *failure)
 {
     for (guint i = 0; i < outcome->results->len; i++) {
         const struct sp_result *result = outcome->results->pdata[i];
-        if (result->verdict == SP_FAIL && result->role == failure->role && g_str_equal(result->check, failure->check))
+        if (result->verdict == SP_FAIL && result->role == failure->role && is_same_fault(result->check, failure->check))
             return true;
     }
     return false;
