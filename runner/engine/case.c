@@ -3,6 +3,10 @@
 #include "codecs/hex.h"
 #include "runner/state/contexts.h"
 
+enum {
+    FIRST_5GS_RELEASE = 15
+};
+
 static struct sp_open_case *inside(struct sp_case *c)
 {
     return (struct sp_open_case *)c;
@@ -111,13 +115,21 @@ static void conclude_saying(struct sp_case *c, enum sp_verdict verdict, const ch
 
 G_GNUC_PRINTF(2, 0) static void conclude_broken(struct sp_case *c, const char *format, va_list arguments)
 {
-    const bool may_be_older = c->check->needs_release && !sp_profile_release(c->profile);
-    if (!conclude(c, c->check->level == SP_SHALL && !may_be_older ? SP_FAIL : SP_WARN))
+    const struct sp_check *check = c->check;
+    const bool may_be_older =
+        check->level == SP_SHALL && check->since > FIRST_5GS_RELEASE && !sp_profile_release(c->profile);
+    const bool fails = check->level == SP_SHALL && !(may_be_older && check->needs_release);
+    if (!conclude(c, fails ? SP_FAIL : SP_WARN))
         return;
     g_autofree char *observed = g_strdup_vprintf(format, arguments);
-    inside(c)->observed = may_be_older ? g_strdup_printf("%s; a failure if a profile declares Release %u or later",
-                                                         observed, c->check->since)
-                                       : g_steal_pointer(&observed);
+    if (!may_be_older)
+        inside(c)->observed = g_steal_pointer(&observed);
+    else if (fails)
+        inside(c)->observed = g_strdup_printf("%s; the rule is of Release %u, and a profile may declare an earlier one",
+                                              observed, check->since);
+    else
+        inside(c)->observed =
+            g_strdup_printf("%s; a failure if a profile declares Release %u or later", observed, check->since);
 }
 
 void sp_pass(struct sp_case *c)

@@ -36,7 +36,7 @@ struct sp_check {
     const char *details;  /* for `explain`: the exceptions, and when it is inconclusive. May be NULL. */
     const char *exercise; /* the traffic that triggers it */
 
-    /* Nothing in the capture shows that the device is as new as `since`, so it fails only if a profile says so. */
+    /* Devices older than `since` commonly break it, so a breach fails only if a profile declares the release. */
     bool needs_release;
 
     const char *variant; /* judged only if the profile declares this variant */

@@ -149,7 +149,6 @@ const struct sp_check sp_qos_none_without_psi = {
     .level = SP_SHALL,
     .clause = "TS 23.502 4.11.0a.5",
     .since = 16, /* CR 1328 */
-    .needs_release = true,
     .expected = "no S-NSSAI, QoS rules, flow descriptions or Session-AMBR on any bearer of the connection",
     .details = "What counts is the request as the anchor received it.",
     .exercise = "a PDN connection of a UE without N1 mode",

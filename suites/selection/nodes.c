@@ -213,8 +213,8 @@ void sp_watch_node(struct sp_case *c, const struct sp_message *message)
     if (message->event == SP_ON_CREATE_SESSION && message->interface == SP_S5 && sp_leg_at(c->ue, message, 0, &leg) &&
         leg.pdn && leg.pdn->request.frames[SP_HOP_S11] == c->frame)
         sp_cite(c, message->frame);
-    node->answered |= message->event == SP_ON_GTPV2(SP_GTP_CREATE_SESSION_RESPONSE) &&
-                      message->gtpv2->request_frame == c->frame;
+    node->answered |=
+        message->event == SP_ON_GTPV2(SP_GTP_CREATE_SESSION_RESPONSE) && message->gtpv2->request_frame == c->frame;
     if (!node->declared && shows_combined(c, message, node->choice.id)) {
         sp_cite(c, message->frame);
         node->kind = SP_COMBINED;

@@ -28,7 +28,7 @@ struct sp_chosen_node {
     bool declared; /* the profile gives the kind */
     enum sp_combined_offer offer;
     bool answered; /* the Create Session Response was seen */
-    bool bound; /* the selector had no free choice: a handover, the HSS's anchor, or that of an earlier session */
+    bool bound;    /* the selector had no free choice: a handover, the HSS's anchor, or that of an earlier session */
 };
 
 /* As sp_read_choice, for a session that is not for an emergency. Also cites what shows the nodes. */

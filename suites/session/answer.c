@@ -8,9 +8,9 @@ struct exchange {
     enum sp_system system;
     uint32_t connection; /* the first frame of the one that the last try went over, or 0 */
     uint8_t tries;
-    bool cut;     /* that connection has ended since */
-    bool ignored; /* a try went unanswered for a whole timer on a live connection */
-    bool heard;   /* the receiver has shown since the first try that it is in reach */
+    bool cut;        /* that connection has ended since */
+    bool ignored;    /* a try went unanswered for a whole timer on a live connection */
+    bool heard;      /* the receiver has shown since the first try that it is in reach */
     bool heard_late; /* so long after it that an answer lost by the capture would have left a gap */
     bool on_n11;
     uint8_t status_cause;

@@ -292,9 +292,6 @@ static void judge_p_cscf(struct sp_case *c, const struct sp_message *message)
     const bool given = gives(pco, SP_PCO_P_CSCF_IPV4) || gives(pco, SP_PCO_P_CSCF_IPV6);
     if (!named_ims)
         return;
-    if (!given && !sp_profile_release(c->profile))
-        sp_warn(c, "no P-CSCF address for DNN %s, although the UE asked for one; from Release 17 the SMF must give it",
-                dnn);
     sp_require(c, given, "no P-CSCF address for DNN %s, although the UE asked for one", dnn);
 }
 
@@ -305,6 +302,7 @@ const struct sp_check sp_session_pco_p_cscf = {
     .level = SP_SHALL,
     .clause = "TS 24.501 6.4.1.3",
     .since = 17,
+    .needs_release = true,
     .expected = "a P-CSCF address in the ePCO of the accept",
     .details =
         "A session counts as one for IMS signalling if its DNN is \"ims\". An SMF of an earlier release may leave the "

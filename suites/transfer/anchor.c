@@ -176,7 +176,6 @@ const struct sp_check sp_anchor_ssc_mode = {
     .level = SP_SHALL,
     .clause = "TS 23.502 4.11.5.3",
     .since = 18, /* CR 4767 */
-    .needs_release = true,
     .expected = "a pgwFqdn only for a session with SSC mode 1",
     .exercise = "an SMF registration on N10, and the session's accept",
     .unless = SP_MOVING_SSC_MODES,

@@ -141,7 +141,6 @@ const struct sp_check sp_ebi_ssc_mode = {
     .level = SP_SHALL,
     .clause = "TS 24.501 6.1.4.1",
     .since = 18, /* CR 6071 */
-    .needs_release = true,
     .expected = "mapped EPS bearer contexts only with SSC mode 1",
     .exercise = "a PDU session with mapped EPS bearer contexts, or with SSC mode 2 or 3",
     .unless = SP_MOVING_SSC_MODES,

@@ -227,7 +227,6 @@ const struct sp_check sp_request_ssc_mode = {
     .level = SP_SHALL,
     .clause = "TS 23.502 4.11.2.1",
     .since = 18, /* CR 4767 */
-    .needs_release = true,
     .expected = "a handover only of a session with SSC mode 1",
     .exercise = "a PDU session in 5GS, and then a PDN CONNECTIVITY REQUEST with type \"handover\"",
     .unless = SP_MOVING_SSC_MODES,

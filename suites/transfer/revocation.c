@@ -81,7 +81,6 @@ const struct sp_check sp_revoked_default = {
     .level = SP_SHALL,
     .clause = "TS 23.502 4.11.1.4.1",
     .since = 16, /* CR 2048 */
-    .needs_release = true,
     .expected = "an EBIAssignment that releases the session's other EBIs",
     .exercise = "an UpdateSMContext that revokes the default EBI of a session with several",
     .needs = {SP_N11},
