@@ -133,6 +133,8 @@ static void take_rrc(struct sp_air *air, const struct sp_message *message)
     case SP_RRC_SETUP_REQUEST:
         air->request_frame = message->frame;
         air->mt_access = rrc->establishment_cause == MT_ACCESS;
+        air->gave_s_tmsi = rrc->has_s_tmsi;
+        air->relayed = false;
         air->drb_frame = 0;
         air->drb_sessions = air->accepted_sessions = 0;
         set_state(air, SP_RRC_CONNECTING, message);
@@ -250,6 +252,7 @@ static void take_ap(struct sp_subscriber *ue, const struct sp_message *message)
         return;
     struct sp_air *air = sp_part_for_writing(ue, SP_PART_AIR);
     air->on_core = true;
+    air->relayed |= effect == SP_AP_INITIAL && message->access == SP_ACCESS_3GPP;
     if (effect == SP_AP_HANDOVER_REQUEST)
         air->arrival_frame = from_eps ? message->frame : 0;
     if (voice)

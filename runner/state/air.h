@@ -50,6 +50,8 @@ struct sp_air {
     uint32_t state_frame;
     uint32_t request_frame; /* that opened the RRC connection, or 0 */
     bool mt_access;         /* its establishment cause */
+    bool gave_s_tmsi;       /* and whether it named the UE */
+    bool relayed;           /* an Initial UE Message has followed it */
     uint32_t blind_frame;   /* the latest at which an RRC message was ciphered or missing, or 0 */
 
     /* On the current RRC connection. Sets of PDU sessions have bit n for PSI n. */

@@ -1,8 +1,25 @@
 /* What the gNB and the eNB owe the core while a UE comes out of idle mode and goes back. */
 #include <inttypes.h>
 
+#include "runner/state/air.h"
 #include "runner/state/identities.h"
 #include "suites/paging/exchange.h"
+
+/* The RAN owes only an S-TMSI that it has received, and a UE outside its area gives none (TS 24.501 5.3.1.1). */
+static void judge_missing_s_tmsi(struct sp_case *c, const struct sp_message *request)
+{
+    const struct sp_air *air = sp_air_of(c->ue);
+    const char *name = sp_nas_name(request->first_nas);
+    if (!air->request_frame || air->relayed) {
+        sp_warn(c, "%s for a %s without the S-TMSI; a radio log would show whether the UE gave it", request->name,
+                name);
+    } else if (air->gave_s_tmsi) {
+        sp_cite(c, air->request_frame);
+        sp_breach(c, "%s for a %s without the S-TMSI that the UE gave", request->name, name);
+    } else {
+        sp_dismiss(c);
+    }
+}
 
 static void judge_s_tmsi(struct sp_case *c, const struct sp_message *request)
 {
@@ -20,7 +37,7 @@ static void judge_s_tmsi(struct sp_case *c, const struct sp_message *request)
     }
     struct sp_identity identity;
     if (!ap->has_s_tmsi)
-        sp_breach(c, "%s for a %s without the S-TMSI", request->name, sp_nas_name(nas));
+        judge_missing_s_tmsi(c, request);
     else if (sp_sender_identity(nas, &identity) && identity.type == SP_S_TMSI &&
              sp_s_tmsi_of(identity.guti, ap->system) != ap->s_tmsi)
         sp_warn(c, "%" PRIx64 " in NGAP but %" PRIx64 " in NAS; a radio log would show whose slip it is", ap->s_tmsi,
@@ -36,6 +53,7 @@ const struct sp_check sp_ran_s_tmsi_forwarded = {
     .clause = "TS 38.413 8.6.1.2",
     .since = 15,
     .expected = "the 5G-S-TMSI or S-TMSI by which the UE set up its RRC connection (TS 23.502 4.2.3.2)",
+    .details = "Fails if a radio log shows that the UE gave it. On N2 or S1 alone, one that is missing is a warning.",
     .exercise = "a service request from an idle UE",
     .needs = {SP_N2 | SP_S1},
     .on = {SP_ON_NGAP(SP_NGAP_INITIAL_UE_MESSAGE), SP_ON_S1AP(SP_S1AP_INITIAL_UE_MESSAGE)},
