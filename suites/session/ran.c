@@ -130,10 +130,10 @@ static const struct sp_ap_flow *ran_flow(const struct sp_ap_item *item, uint8_t 
 }
 
 /* On non-3GPP access such a flow may be set up by configuration (TS 23.501 5.7.1.3, option 1a). */
-static bool may_be_preconfigured(const struct pairing *pairing, const struct sp_session_qos *qos, uint8_t qfi)
+static bool may_be_preconfigured(const struct sp_session_qos *qos, uint8_t qfi)
 {
     const struct sp_held_flow *flow = sp_held_flow(qos, qfi);
-    return pairing->carrier->access == SP_ACCESS_NON_3GPP && !sp_is_gbr_class(qfi) && (!flow || flow->five_qi == qfi);
+    return !sp_is_gbr_class(qfi) && (!flow || flow->five_qi == qfi);
 }
 
 static void judge_rule_flows(struct sp_case *c, const struct pairing *pairing, const struct sp_session_qos *qos)
@@ -149,7 +149,8 @@ static void judge_rule_flows(struct sp_case *c, const struct pairing *pairing, c
     for (const struct sp_held_rule *rule = qos->rules; rule && rule < qos->rules + qos->rule_count; rule++) {
         /* When the user plane comes back, only the default rule's flow is sure to be still there. */
         const bool needed = is_accept || (sets_up ? rule->is_default : earlier != 0);
-        if (rule->qfi == 0 || may_be_preconfigured(pairing, qos, rule->qfi))
+        const bool configurable = may_be_preconfigured(qos, rule->qfi);
+        if (rule->qfi == 0 || (configurable && pairing->carrier->access == SP_ACCESS_NON_3GPP))
             continue;
         if (sp_qfis_listed(item, true) >> rule->qfi & 1) {
             sp_cite(c, rule->frame);
@@ -157,6 +158,11 @@ static void judge_rule_flows(struct sp_case *c, const struct pairing *pairing, c
         } else if (needed && !(held >> rule->qfi & 1)) {
             sp_cite(c, rule->frame);
             sp_rely_since(c, is_accept ? 0 : qos->known_since);
+            if (configurable && pairing->carrier->access_guessed)
+                sp_inconclusive(c,
+                                "the RAN is given no flow with QFI %u, which an N3IWF may have by configuration; the "
+                                "NG setup would show what the node is",
+                                rule->qfi);
             sp_breach(c, "rule %u has QFI %u, but the RAN is given no flow with it", rule->id, rule->qfi);
         }
     }
