@@ -1,5 +1,7 @@
 #include "runner/engine/docket.h"
 
+#include "runner/message/ap.h"
+
 /*
  * A subscriber that falls silent has its waits ended this long after their deadlines, by which time every interface
  * that is still being captured has shown a heartbeat.
@@ -248,6 +250,21 @@ void sp_docket_deliver_resent(struct sp_subscriber *ue, const struct sp_message 
         struct sp_case *c = &((struct sp_open_case *)file->waiting->pdata[i])->visible;
         if (c->check->note_resent)
             c->check->note_resent(c, message);
+    }
+}
+
+void sp_docket_heed_gaps(struct sp_docket *docket, struct sp_subscriber *ue, const struct sp_message *message)
+{
+    /* Over SCTP the TSNs say whether the capture lost anything, and where. */
+    if (!ue || (message->ap && message->ap->has_stream))
+        return;
+    for (const struct sp_nas *nas = message->first_nas; nas; nas = nas->next) {
+        if (!nas->gap_after)
+            continue;
+        const struct file *file = *sp_listener_slot(ue);
+        const struct sp_loss loss = {nas->system == SP_5GS ? SP_N1 : SP_EPS_NAS, nas->gap_after, message->frame};
+        g_autofree char *name = sp_subscriber_name(ue);
+        sp_ledger_reconsider_subscriber(docket->ledger, loss, name, file ? file->unnamed : NULL);
     }
 }
 

@@ -20,6 +20,8 @@ void sp_docket_deliver_damaged(struct sp_docket *docket, const struct sp_network
                                const struct sp_message *message);
 /* Shows a retransmitted reply to the waiting cases that ask for such. */
 void sp_docket_deliver_resent(struct sp_subscriber *ue, const struct sp_message *message);
+/* A sequence number in this message may show that an earlier breach rests on a NAS message that the log lacks. */
+void sp_docket_heed_gaps(struct sp_docket *docket, struct sp_subscriber *ue, const struct sp_message *message);
 /* Ends the waits that have run out: this subscriber's, and now and then everyone's. */
 void sp_docket_expire(struct sp_docket *docket, struct sp_subscriber *ue);
 /* Live traffic: ends each wait as soon as no further heartbeat could change its outcome. */

@@ -217,17 +217,29 @@ struct sp_result *sp_ledger_enter(struct sp_ledger *ledger, const struct sp_open
     return result;
 }
 
-void sp_ledger_reconsider(struct sp_ledger *ledger, struct sp_loss loss)
+/* With no `name`, the loss is everyone's. */
+static void reconsider(struct sp_ledger *ledger, struct sp_loss loss, const char *name, GSList *unnamed)
 {
     for (guint i = ledger->standing->len; i-- > 0;) {
         const struct standing *standing = &g_array_index(ledger->standing, struct standing, i);
         if (standing->last <= loss.after)
             break;
-        if (standing->first < loss.before && standing->interfaces & loss.interfaces) {
+        if (standing->first < loss.before && standing->interfaces & loss.interfaces &&
+            (!name || !g_strcmp0(standing->result->ue, name) || g_slist_find(unnamed, standing->result))) {
             withdraw_for_loss(standing->result, standing->counts, &loss);
             g_array_remove_index(ledger->standing, i);
         }
     }
+}
+
+void sp_ledger_reconsider(struct sp_ledger *ledger, struct sp_loss loss)
+{
+    reconsider(ledger, loss, NULL, NULL);
+}
+
+void sp_ledger_reconsider_subscriber(struct sp_ledger *ledger, struct sp_loss loss, const char *name, GSList *unnamed)
+{
+    reconsider(ledger, loss, name, unnamed);
 }
 
 static const char *imsi_of(const struct sp_result *result)

@@ -15,6 +15,9 @@ void sp_ledger_meet(struct sp_ledger *ledger, const struct sp_message *message, 
 struct sp_result *sp_ledger_enter(struct sp_ledger *ledger, const struct sp_open_case *open);
 /* A loss has come to light: breaches that rest on frames around it become inconclusive. */
 void sp_ledger_reconsider(struct sp_ledger *ledger, struct sp_loss loss);
+/* The same for a loss that is one subscriber's: of the results that have its name, and those of its own in `unnamed`.
+ */
+void sp_ledger_reconsider_subscriber(struct sp_ledger *ledger, struct sp_loss loss, const char *name, GSList *unnamed);
 /* Live traffic: makes final the breaches that have outlasted the hold by this time, and announces them. */
 void sp_ledger_release(struct sp_ledger *ledger, int64_t time, const struct sp_feed *feed);
 

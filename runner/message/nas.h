@@ -48,6 +48,7 @@ struct sp_nas {
     struct sp_nas_message plain; /* after a framing fault, the IEs before it */
     struct sp_error error;       /* that fault */
     uint32_t clear_since;        /* the frame that showed the ciphering in use, if reading this relied on one; else 0 */
+    uint32_t gap_after;          /* its sequence number shows that one is missing since this frame; else 0 */
 
     bool presumed;   /* it reads as a plain message, but is short enough to be ciphertext that does so by chance */
     bool unciphered; /* it is in the clear, although the security mode command chose a real cipher */

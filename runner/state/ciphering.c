@@ -103,7 +103,7 @@ static void weigh_body(struct sp_ciphering *ciphering, const struct sp_nas *nas,
     }
 }
 
-void sp_track_ciphering(struct sp_subscriber *ue, const struct sp_message *message, const struct sp_nas *nas)
+void sp_track_ciphering(struct sp_subscriber *ue, const struct sp_message *message, struct sp_nas *nas)
 {
     const enum sp_security_header header = nas->pdu.security_header;
     if (nas->hidden || nas->presumed || nas->container_hidden)
@@ -125,7 +125,7 @@ void sp_track_ciphering(struct sp_subscriber *ue, const struct sp_message *messa
     sp_track_sequence(ue, message, nas);
 }
 
-void sp_track_sequence(struct sp_subscriber *ue, const struct sp_message *message, const struct sp_nas *nas)
+void sp_track_sequence(struct sp_subscriber *ue, const struct sp_message *message, struct sp_nas *nas)
 {
     /* The direction of a bare ciphered record is a guess. */
     if (nas->pdu.security_header == SP_PLAIN || (nas->hidden && message->protocol == SP_PROTOCOL_NAS))
@@ -135,8 +135,12 @@ void sp_track_sequence(struct sp_subscriber *ue, const struct sp_message *messag
     /* A change of system maps the context, and spends counts inside containers. */
     if (message->access == SP_ACCESS_3GPP)
         forget_sequences(&part->systems[nas->system == SP_5GS ? SP_EPS : SP_5GS]);
-    if (skips_a_number(&ciphering->sequences[message->access][nas->direction], &nas->pdu))
+    struct sp_sequence *sequence = &ciphering->sequences[message->access][nas->direction];
+    if (skips_a_number(sequence, &nas->pdu)) {
         sp_lose_track(ue, nas->system, message->frame);
+        nas->gap_after = sequence->frame;
+    }
+    sequence->frame = message->frame;
 }
 
 bool sp_seen_elsewhere(struct sp_subscriber *ue, const struct sp_message *message, const struct sp_nas *nas)

@@ -18,6 +18,7 @@ struct sp_ciphering {
     struct sp_sequence {
         bool known;
         uint8_t last;
+        uint32_t frame;
     } sequences[SP_ACCESS_COUNT][2]; /* by enum sp_direction */
 };
 
@@ -25,10 +26,13 @@ extern const struct sp_part sp_ciphering_part;
 
 const struct sp_ciphering *sp_ciphering_of(const struct sp_subscriber *ue, enum sp_system system);
 
-/* Takes in an outermost NAS message as soon as it is opened, since the next one in the carrier may depend on it. */
-void sp_track_ciphering(struct sp_subscriber *ue, const struct sp_message *message, const struct sp_nas *nas);
+/*
+ * Takes in an outermost NAS message as soon as it is opened, since the next one in the carrier may depend on it. Sets
+ * its `gap_after`.
+ */
+void sp_track_ciphering(struct sp_subscriber *ue, const struct sp_message *message, struct sp_nas *nas);
 /* Takes in only the sequence number, of a copy that is not the one judged. */
-void sp_track_sequence(struct sp_subscriber *ue, const struct sp_message *message, const struct sp_nas *nas);
+void sp_track_sequence(struct sp_subscriber *ue, const struct sp_message *message, struct sp_nas *nas);
 /* Whether this 5GSM message was just seen on another interface. It is remembered if not. */
 bool sp_seen_elsewhere(struct sp_subscriber *ue, const struct sp_message *message, const struct sp_nas *nas);
 
