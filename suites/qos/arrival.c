@@ -118,7 +118,9 @@ static void judge_tau_container(struct sp_case *c, const struct sp_message *mess
     } else if (!features->length) {
         sp_inconclusive(c, "no TAU REQUEST; the MME's accept on S1 would show whether the network has N26");
     } else {
+        const uint32_t amf_said = sp_mobility_of(c->ue, SP_5GS)->features.frame;
         sp_cite(c, features->frame);
+        sp_rely_since(c, amf_said ? amf_said : c->ue->first_frame);
         sp_breach(c, "no TAU REQUEST, although the MME has not said that it interworks without N26");
     }
 }
@@ -164,6 +166,8 @@ static void judge_bearer_status(struct sp_case *c, const struct sp_message *mess
         return;
 
     bool any = false;
+    /* S1 would show a bearer that the eNB has lost, or a mapping that the MME has not passed on. */
+    sp_rely_on(c, SP_S1);
     for (const GSList *link = sp_pdns_of(c->ue)->connections; link; link = link->next) {
         const struct sp_pdn *pdn = link->data;
         const uint8_t all = SP_GIVES_RULES | SP_GIVES_FLOWS | SP_GIVES_AMBR | SP_GIVES_S_NSSAI;
