@@ -5,12 +5,11 @@
 #include <inttypes.h>
 #include <jansson.h>
 #include <stdio.h>
-#include <sys/resource.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include "tests/bench/codecs.h"
 #include "tests/bench/core.h"
+#include "tests/bench/cost.h"
 #include "tests/bench/generate.h"
 
 enum {
@@ -26,39 +25,11 @@ struct bench {
     bool missed;
 };
 
-struct cost {
-    double seconds;
-    double processor; /* seconds, in all of its processes */
-    double memory;    /* the peak of its largest process, in octets */
-};
-
-static double seconds_of(struct timeval time)
-{
-    return (double)time.tv_sec + (double)time.tv_usec / 1e6;
-}
-
-static struct cost run_once(const char *const *command)
-{
-    const gint64 start = g_get_monotonic_time();
-    GPid child = 0;
-    GError *error = NULL;
-    const GSpawnFlags flags =
-        G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD | G_SPAWN_STDOUT_TO_DEV_NULL | G_SPAWN_STDERR_TO_DEV_NULL;
-    if (!g_spawn_async(NULL, (char **)command, NULL, flags, NULL, NULL, &child, &error))
-        errx(1, "%s", error->message);
-    int status = 0;
-    struct rusage usage;
-    if (wait4(child, &status, 0, &usage) < 0 || status != 0)
-        errx(1, "this did not end with status 0: %s", g_strjoinv(" ", (char **)command));
-    return (struct cost){(double)(g_get_monotonic_time() - start) / 1e6,
-                         seconds_of(usage.ru_utime) + seconds_of(usage.ru_stime), (double)usage.ru_maxrss * 1024};
-}
-
 static struct cost run(const char *const *command)
 {
-    struct cost best = run_once(command);
+    struct cost best = cost_of(command);
     for (int round = 1; round < ROUNDS; round++) {
-        const struct cost cost = run_once(command);
+        const struct cost cost = cost_of(command);
         best = (struct cost){MIN(best.seconds, cost.seconds), MIN(best.processor, cost.processor),
                              MIN(best.memory, cost.memory)};
     }
@@ -111,8 +82,8 @@ static void beside_tshark(struct bench *bench, const char *name, const char *wha
     g_autofree char *capture = path_of(bench, name);
     g_autofree char *work = g_strdup_printf("%" PRIu64 " frames, %s", generate(capture, load), what);
     const struct cost ours = check(bench, capture, load.lives);
-    const struct cost peer = run_once((const char *const[]){"tshark", "-n", "-r", capture, "-T", "fields", "-e",
-                                                            "frame.number", "-e", "ngap.procedureCode", NULL});
+    const struct cost peer = cost_of((const char *const[]){"tshark", "-n", "-r", capture, "-T", "fields", "-e",
+                                                           "frame.number", "-e", "ngap.procedureCode", NULL});
     const double ratio = peer.processor / ours.processor;
     g_autofree char *target = g_strdup_printf("%d times", least);
     print_row(bench, work, target, ratio >= least,
@@ -235,6 +206,7 @@ int main(int argc, char **argv)
         if (!g_strv_contains(names, argv[i]))
             errx(2, "there is no row \"%s\"; there are: %s", argv[i], g_strjoinv(" ", (char **)names));
 
+    start_launcher();
     struct bench bench = {argv[1], argv[2], (uint32_t)percent, false};
     g_mkdir_with_parents(bench.folder, 0777);
     puts("| Work | Measured | Target | Met |\n|---|---|---|---|");
