@@ -80,7 +80,7 @@ static const char *bar_in_nas(struct sp_case *c, const struct sp_message *messag
         return NULL;
     sp_cite(c, sp_told_of_n26(c->ue, false));
     sp_under_clause(c, "TS 24.501 6.1.4.2");
-    if (sp_mapped_ebis_in(message->nas, SP_BEARER_CREATE) && sp_captured(c, SP_N11) &&
+    if (sp_mapped_ebis_in(message->nas, SP_BEARER_CREATE) && sp_captured(c, SP_SERVICE_INTERFACES | SP_N4) &&
         !(session->context && session->context->create_frame)) {
         sp_inconclusive(c, "session %u is mapped without N26; its CreateSMContext would show what the SMF was told",
                         session->psi);

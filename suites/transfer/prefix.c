@@ -26,7 +26,9 @@ static void judge_prefix(struct sp_case *c, const struct sp_message *request)
         const uint64_t prefix = prefix_of(&session->ue_ipv6);
         if (!prefix || session->psi >= SP_CONTEXT_IDS)
             continue;
-        if (session->more_prefixes || (prefixes.of[session->psi] && prefixes.of[session->psi] != prefix))
+        /* Without the UPF's SEID, the modifications that would add a prefix are not known to be the session's. */
+        if (session->more_prefixes || !sp_n4_key(session) ||
+            (prefixes.of[session->psi] && prefixes.of[session->psi] != prefix))
             prefixes.several |= (uint16_t)(1U << session->psi);
         prefixes.of[session->psi] = prefix;
         prefixes.frames[session->psi] = session->frame;
@@ -53,7 +55,7 @@ static void follow_prefix(struct sp_case *c, const struct sp_message *message)
         if (answer.accepted && old && given && sp_is_its_session(&session, answer.pdn)) {
             sp_cite(c, prefixes->frames[session.psi]);
             if (given != old && prefixes->several >> session.psi & 1)
-                sp_inconclusive(c, "another prefix than the last on N4, where the session has several or a range");
+                sp_inconclusive(c, "another prefix than the last on N4, where the session may have several or a range");
             sp_require(c, given == old, "the connection gets %s, outside the prefix of session %u",
                        sp_address_text(&answer.address.ipv6, text), session.psi);
         }
