@@ -243,11 +243,12 @@ void sp_bind_teids(struct sp_network *network, struct sp_subscriber *ue, const s
     const struct sp_fteid *own = path == &pgw_to_sgw && !gtp->sender.present ? &gtp->body.anchor : &gtp->sender;
     if (!own->present || !own->teid)
         return;
-    /* Behind address translation the peer writes to the packet's source, and otherwise to the address announced. */
-    const struct sp_address *announced = source->length == 16 ? &own->at.ipv6 : &own->at.ipv4;
+    /* Behind address translation the peer writes to the packet's source, and otherwise to either address announced. */
     sp_bind(network, ue, teid_key(path->sender, source, own->teid));
-    if (announced->length)
-        sp_bind(network, ue, teid_key(path->sender, announced, own->teid));
+    if (own->at.ipv4.length)
+        sp_bind(network, ue, teid_key(path->sender, &own->at.ipv4, own->teid));
+    if (own->at.ipv6.length)
+        sp_bind(network, ue, teid_key(path->sender, &own->at.ipv6, own->teid));
 }
 
 void sp_unbind_teids(struct sp_network *network, const struct sp_message *reply)

@@ -102,6 +102,16 @@ static void nodes_on_one_address_with_one_teid_keep_their_roles(void **state)
                                      "S11 mme>sgw Delete Session Request\nS5 sgw>smf Delete Session Request\n");
 }
 
+static void a_tunnel_is_known_at_both_of_its_addresses(void **state)
+{
+    const char *flow = "node sgw2 address=2001:db8::7\nnode smf2 address=2001:db8::6\n"
+                       "sgw > smf create-session-request sender-teid=1 sender-ipv6=2001:db8::7\n"
+                       "smf > sgw create-session-response sender-teid=2 teid=1\n"
+                       "smf2 > sgw2 delete-bearer-request teid=1\n";
+    assert_int_equal(run(flow, NULL).subscribers, 1);
+    assert_listed("S5 smf>sgw Delete Bearer Request\n");
+}
+
 static void another_mme_is_no_amf(void **state)
 {
     run(CONNECTED "mme > mme2 forward-relocation-request\nmme2 > mme forward-relocation-response\n", NULL);
@@ -202,6 +212,7 @@ int main(void)
         cmocka_unit_test(both_moves_leave_one_subscriber),
         cmocka_unit_test(hops_are_joined_without_an_imsi),
         cmocka_unit_test(nodes_on_one_address_with_one_teid_keep_their_roles),
+        cmocka_unit_test(a_tunnel_is_known_at_both_of_its_addresses),
         cmocka_unit_test(another_mme_is_no_amf),
         cmocka_unit_test(copies_are_marked_and_piggybacked_messages_read),
         cmocka_unit_test(half_an_exchange_is_a_loss),
