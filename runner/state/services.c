@@ -4,6 +4,7 @@
 
 #include "codecs/hex.h"
 #include "runner/state/nrf.h"
+#include "runner/state/sm_contexts.h"
 
 enum {
     SUCI_FIELDS = 8, /* TS 29.571 5.3.2: suci-type-MCC-MNC-routing-scheme-key-output */
@@ -12,6 +13,11 @@ enum {
 static struct sp_key uri_key(uint64_t key)
 {
     return (struct sp_key){SP_KEY_URI, 0, key};
+}
+
+struct sp_subscriber *sp_owner_of_uri(const struct sp_network *network, uint64_t key)
+{
+    return sp_find(network, uri_key(key));
 }
 
 void sp_bind_uri(struct sp_network *network, struct sp_subscriber *ue, uint64_t key)
@@ -93,7 +99,7 @@ static char *created_uri(const struct sp_sbi *response)
     return slash ? g_strndup(link, (size_t)(slash - link)) : NULL;
 }
 
-struct sp_resource_keys sp_resource_keys_of(const struct sp_message *message)
+static struct sp_resource_keys keys_of(const struct sp_message *message, bool at_relay)
 {
     const struct sp_sbi *sbi = message->sbi;
     bool creates;
@@ -111,10 +117,22 @@ struct sp_resource_keys sp_resource_keys_of(const struct sp_message *message)
     g_autofree char *endpoint = g_strdup_printf(server->address.length == 16 ? "[%s]:%u" : "%s:%u",
                                                 sp_address_text(&server->address, address), server->port);
     const char *name = uri && strstr(uri, "://") ? after_scheme(uri) : sbi->authority;
+    if (at_relay)
+        name = sbi->request ? sp_sbi_header(sbi->request, ":authority") : NULL;
     return (struct sp_resource_keys){
         .by_name = name ? resource_key(name, collection, reference) : 0,
-        .by_address = sbi->relayed && name ? 0 : resource_key(endpoint, collection, reference),
+        .by_address = sbi->relayed && name && !at_relay ? 0 : resource_key(endpoint, collection, reference),
     };
+}
+
+struct sp_resource_keys sp_resource_keys_of(const struct sp_message *message)
+{
+    return keys_of(message, false);
+}
+
+struct sp_resource_keys sp_relay_keys_of(const struct sp_message *response)
+{
+    return keys_of(response, true);
 }
 
 static bool is_imsi(const char *digits)
@@ -236,5 +254,7 @@ struct sp_subscriber *sp_identify_sbi(struct sp_network *network, struct sp_mess
         ue = with_identity(network, ue, sp_body_text(sbi->body, "supi"));
     if (ue && message->interface == SP_N12 && sbi->response)
         follow_authentication(network, ue, message);
+    if (ue && message->duplicate && sbi->relayed && message->event == SP_ON_SBI_RESPONSE(SP_SBI_CREATE_SM_CONTEXT))
+        sp_take_relayed_creation(network, ue, message);
     return ue;
 }

@@ -15,8 +15,12 @@ struct sp_resource_keys {
 
 /* Of the resource that a message addresses or, for the response to a creation, that it makes. */
 struct sp_resource_keys sp_resource_keys_of(const struct sp_message *message);
+/* Of the resource that a relayed response makes, as if the relay were its server. */
+struct sp_resource_keys sp_relay_keys_of(const struct sp_message *response);
 /* Of a callback URI, or of the path of a request to it. 0 for NULL. */
 uint64_t sp_callback_key(const char *uri);
+/* NULL if there is none. */
+struct sp_subscriber *sp_owner_of_uri(const struct sp_network *network, uint64_t key);
 /* These ignore a key of 0. Unbinding leaves a key that has since gone to someone else. */
 void sp_bind_uri(struct sp_network *network, struct sp_subscriber *ue, uint64_t key);
 void sp_unbind_uri(struct sp_network *network, const struct sp_subscriber *ue, uint64_t key);

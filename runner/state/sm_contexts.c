@@ -153,6 +153,7 @@ static void end_context(const struct tracking *t)
     set_state(t, SP_CONTEXT_INACTIVE);
     set_ebis(t, 0);
     set_resource(t, SP_CONTEXT_BY_NAME, (struct sp_resource_keys){0});
+    set_resource(t, SP_CONTEXT_BY_RELAY_NAME, (struct sp_resource_keys){0});
     set_uri(t, SP_FAILURE_CALLBACK, 0);
     t->context->transfer = (struct sp_pending_transfer){0};
 }
@@ -258,6 +259,37 @@ static void take_user_plane(const struct tracking *t)
     }
 }
 
+static bool is_in_use(const struct tracking *t, uint64_t key)
+{
+    const struct sp_subscriber *owner = sp_owner_of_uri(t->network, key);
+    for (const struct sp_sm_context *other = owner ? sp_sm_contexts(owner) : NULL; other; other = other->next)
+        if (other != t->context && has_uri(other, key))
+            return true;
+    return false;
+}
+
+/*
+ * HPACK may hide the header that names the SMF behind a relay, so that a later request seems to address the relay
+ * itself. A reference that two SMFs have given through one relay then names neither context.
+ */
+static void take_relay(const struct tracking *t)
+{
+    const struct sp_resource_keys keys = sp_relay_keys_of(t->message);
+    if (has_uri(t->context, keys.by_address) || !is_in_use(t, keys.by_address)) {
+        set_resource(t, SP_CONTEXT_BY_RELAY_NAME, keys);
+        return;
+    }
+    sp_unbind_uri(t->network, sp_owner_of_uri(t->network, keys.by_name), keys.by_name);
+    sp_unbind_uri(t->network, sp_owner_of_uri(t->network, keys.by_address), keys.by_address);
+}
+
+void sp_take_relayed_creation(struct sp_network *network, struct sp_subscriber *ue, const struct sp_message *response)
+{
+    struct sp_sm_context *context = (struct sp_sm_context *)sp_sm_context_for(ue, response);
+    if (context && context->state == SP_CONTEXT_ACTIVE)
+        take_relay(&(struct tracking){network, ue, response, response->sbi, context});
+}
+
 static void take_created(const struct tracking *t)
 {
     const json_t *body = t->sbi->body;
@@ -277,6 +309,8 @@ static void take_created(const struct tracking *t)
     if (!t->context->has_s_nssai)
         t->context->has_s_nssai = sp_body_s_nssai(sp_body_at(body, "sNssai"), &t->context->s_nssai);
     set_resource(t, SP_CONTEXT_BY_NAME, sp_resource_keys_of(t->message));
+    if (t->sbi->relayed)
+        take_relay(t);
     set_ebis(t, t->context->ebis | sp_body_ebis(body, "allocatedEbiList"));
     take_user_plane(t);
 }

@@ -40,6 +40,8 @@ struct sp_pending_transfer {
 enum sp_context_uri {
     SP_CONTEXT_BY_NAME,
     SP_CONTEXT_BY_ADDRESS,
+    SP_CONTEXT_BY_RELAY_NAME,
+    SP_CONTEXT_BY_RELAY_ADDRESS,
     SP_POLICY_BY_NAME,
     SP_POLICY_BY_ADDRESS,
     SP_HOME_SESSION_BY_NAME,
@@ -101,6 +103,8 @@ bool sp_reaches_smf(const struct sp_sm_context *context, const struct sp_message
 
 /* Whether it lives under a reference that the capture has not shown, so that requests for it go unrecognised. */
 bool sp_sm_context_is_unnamed(const struct sp_sm_context *context);
+/* Takes in a relay's copy of the response that creates a context, which as a repeat is not tracked. */
+void sp_take_relayed_creation(struct sp_network *network, struct sp_subscriber *ue, const struct sp_message *response);
 
 /* Of the body of a CreateSMContext or UpdateSMContext request. */
 enum sp_interworking sp_interworking_in(const json_t *body);

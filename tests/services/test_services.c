@@ -51,6 +51,18 @@ static void a_relayed_message_is_one_message(void **state)
     assert_int_equal(count(trace, "[duplicate]"), 4);
 }
 
+/* The first subscriber's requests put the header that names the SMF in an HPACK table that the capture lacks. */
+static void an_update_finds_its_context_when_the_relay_hides_the_smf(void **state)
+{
+    const char *flow = SESSION "change context-create via=scp\n"
+                               "ue imsi=001010000000002\ninclude common/core-session.flow as second\n"
+                               "change second.context-create via=scp\nchange second.session-tunnel via=scp\n"
+                               "start second.session-request\n";
+    const char *trace = trace_of(flow, "001010000000002");
+    assert_int_equal(count(trace, "UpdateSMContext request"), 2);
+    assert_int_equal(count(trace, "UpdateSMContext response"), 2);
+}
+
 static void the_same_request_after_an_answer_is_a_new_one(void **state)
 {
     const char *trace =
@@ -123,6 +135,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(subscribers_stay_apart_when_all_nodes_share_an_address),
         cmocka_unit_test(a_relayed_message_is_one_message),
+        cmocka_unit_test(an_update_finds_its_context_when_the_relay_hides_the_smf),
         cmocka_unit_test(the_same_request_after_an_answer_is_a_new_one),
         cmocka_unit_test(n4_is_claimed_by_the_address_in_nas),
         cmocka_unit_test(an_address_that_is_used_again_goes_to_its_new_owner),
