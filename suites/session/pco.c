@@ -172,14 +172,14 @@ static bool was_sent(const struct sp_pco_history *history, enum sp_direction dir
 static void judge_supported(struct sp_case *c, const struct sp_message *message)
 {
     /* The UE announces each with the same identifier. One that does not know it would misread its length. */
-    static const enum sp_pco_id announced[] = {SP_PCO_LONG_QOS_RULES, SP_PCO_LONG_QOS_FLOWS, SP_PCO_ATSSS,
+    static const uint16_t announced[] = {SP_PCO_LONG_QOS_RULES, SP_PCO_LONG_QOS_FLOWS, SP_PCO_ATSSS,
                                                SP_PCO_DNS_SECURITY, SP_PCO_ECS_ADDRESS};
     const struct sp_ie *pco = pco_to_judge(c, message);
     if (!pco || !is_framed(pco, SP_DOWNLINK))
         return;
     bool any = false;
     for (size_t i = 0; i < G_N_ELEMENTS(announced); i++) {
-        const enum sp_pco_id id = announced[i];
+        const uint16_t id = announced[i];
         if (!sp_pco_find(pco->value, SP_DOWNLINK, id, NULL) || is_for_qos_suite(message, id))
             continue;
         any = true;

@@ -21,7 +21,7 @@ static void owe(struct sp_reaction *reaction, struct sp_qos_error error)
     if (owed)
         reaction->remedies |= error.remedy;
     if (error.remedy)
-        reaction->causes |= sp_cause_bit(error.cause);
+        reaction->causes |= sp_cause_bit((int)error.cause);
     if (error.earlier && (!reaction->earlier || error.earlier < reaction->earlier))
         reaction->earlier = error.earlier;
 }

@@ -22,7 +22,7 @@ $(BUILD)/seeds: tests/fuzz/make-seeds $(TEST_SOURCES)
 
 $(FUZZERS:%=run-fuzz-%): run-fuzz-%: $(BUILD)/fuzz_% $(BUILD)/seeds
 	@mkdir -p $(BUILD)/corpus/$*
-	@G_SLICE=always-malloc $< -max_total_time=$(FUZZ_SECONDS) -timeout=20 -print_final_stats=1 \
+	@G_SLICE=always-malloc $< -max_total_time=$(FUZZ_SECONDS) -timeout=20 -print_final_stats=1 $(FUZZ_FLAGS_$*) \
 		-artifact_prefix=$(BUILD)/$*- $(BUILD)/corpus/$* $(or $(FUZZ_SEEDS_$*),$(BUILD)/seeds) \
 		2>$(BUILD)/$*.log || { tail -n 80 $(BUILD)/$*.log; exit 1; }
 	@sed -n "s/^Done /$*: /p" $(BUILD)/$*.log

@@ -4,6 +4,7 @@
 
 #include "runner/engine/catalogue.h"
 #include "runner/engine/judge.h"
+#include "runner/engine/selection.h"
 #include "runner/results/json.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -38,21 +39,35 @@ size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room, unsigned
     return size;
 }
 
+/* The profile declares every variant that takes a value, so that their checks can run too. */
+static struct sp_judging judging_with(const char *profile_path)
+{
+    g_autofree char *error = NULL;
+    const struct sp_profile *profile = profile_path ? sp_profile_load(profile_path, &error) : NULL;
+    require(profile || !profile_path, "the profile must load", error);
+    g_autoptr(GPtrArray) all = sp_catalogue();
+    const struct sp_check **checks = g_new(const struct sp_check *, all->len);
+    size_t count = 0;
+    for (guint i = 0; i < all->len; i++)
+        if (profile || sp_applies(all->pdata[i], NULL))
+            checks[count++] = all->pdata[i];
+    return (struct sp_judging){.checks = checks, .check_count = count, .profile = profile};
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    static GPtrArray *checks;
+    static struct sp_judging judgings[2];
     static int file;
     static char *path;
-    if (!checks) {
-        checks = sp_catalogue();
+    if (!path) {
+        judgings[0] = judging_with(NULL);
+        judgings[1] = judging_with("tests/fuzz/variants.yaml");
         file = memfd_create("capture", MFD_CLOEXEC);
         path = g_strdup_printf("/proc/self/fd/%d", file);
     }
     require(ftruncate(file, 0) == 0 && pwrite(file, data, size, 0) == (ssize_t)size, path, "cannot be written");
 
-    const struct sp_judging judging = {.checks = (const struct sp_check *const *)checks->pdata,
-                                       .check_count = checks->len};
-    struct sp_outcome *outcome = sp_judge(&(struct sp_input){.path = path}, &judging);
+    struct sp_outcome *outcome = sp_judge(&(struct sp_input){.path = path}, &judgings[sp_hash(data, size) % 2]);
     for (guint i = 0; i < outcome->results->len; i++) {
         const struct sp_result *result = outcome->results->pdata[i];
         require(result->frame >= 1 && result->frame <= outcome->frames, result->check,
