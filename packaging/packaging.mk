@@ -16,6 +16,7 @@ install: $(BUILD)/sigproof $(BUILD)/libsigproof.a $(BUILD)/sigproof.1 ## install
 	install -D -m 644 packaging/sigproof.bash '$(ROOT)/share/bash-completion/completions/sigproof'
 	install -D -m 644 -t '$(ROOT)/share/doc/sigproof' LICENSE $(wildcard README.md)
 	install -D -m 644 -t '$(ROOT)/share/doc/sigproof/docs' $(wildcard docs/*.md docs/*.png)
+	install -D -m 644 -t '$(ROOT)/share/doc/sigproof/docs/suites' $(wildcard docs/suites/*.md)
 	@for file in $(SHARED_FILES); do install -D -m 644 $$file '$(ROOT)/share/sigproof/'$$file || exit; done
 	install -D -m 644 -t '$(ROOT)/include/sigproof/codecs' codecs/*.h
 	install -D -m 644 -t '$(DESTDIR)$(LIBDIR)' $(BUILD)/libsigproof.a
