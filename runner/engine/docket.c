@@ -137,8 +137,20 @@ static void expire(struct sp_docket *docket, struct sp_open_case *open)
         sp_inconclusive(c, "the capture does not show the outcome");
 }
 
-/* Gives each waiting case the delivery or, with none, expires it if its deadline is before `time`. */
-static void visit(struct sp_docket *docket, struct file *file, const struct sp_message *delivery, int64_t time)
+/* Usage reports go on while a subscriber is silent. They must not end a wait before its interface's next heartbeat. */
+static bool is_background_to(const struct sp_check *check, uint32_t interface)
+{
+    for (size_t i = 0; i < SP_MAX_NEEDS; i++)
+        interface &= ~check->needs[i];
+    return interface & (SP_N4 | SP_N7 | SP_N40 | SP_GX | SP_GY | SP_RF);
+}
+
+/*
+ * Gives each waiting case the delivery or, with none, expires it if its deadline is before `time`. `heard_on` is the
+ * interface of the subscriber's message that has brought that time, or 0.
+ */
+static void visit(struct sp_docket *docket, struct file *file, const struct sp_message *delivery, int64_t time,
+                  uint32_t heard_on)
 {
     if (!file || !file->waiting || (!delivery && file->first_deadline >= MAX(time, docket->coverage->now)))
         return;
@@ -150,13 +162,14 @@ static void visit(struct sp_docket *docket, struct file *file, const struct sp_m
         struct sp_open_case *open = waiting->pdata[i];
         /* A case that ends with no verdict has no heartbeat to wait for. */
         const int64_t limit = open->visible.check->expire == sp_dismiss ? MAX(time, docket->coverage->now) : time;
-        const bool expired = !delivery && open->deadline < limit;
+        const bool expired = !delivery && open->deadline < limit && !is_background_to(open->visible.check, heard_on);
         open->in_hand = delivery;
         if (expired)
             expire(docket, open);
         else if (delivery && delivery->sample && open->visible.check->follow_sample)
             open->visible.check->follow_sample(&open->visible, delivery);
-        else if (delivery && !delivery->sample && open->visible.check->follow)
+        else if (delivery && !delivery->sample && open->visible.check->follow &&
+                 open->deadline >= docket->coverage->now)
             open->visible.check->follow(&open->visible, delivery);
         if (open->absorbed)
             docket->absorbed_in[open->check_index] = docket->deliveries;
@@ -227,7 +240,7 @@ void sp_docket_deliver(struct sp_docket *docket, const struct sp_network *networ
         return;
     if (delivery->event != any) {
         if (ue)
-            visit(docket, *sp_listener_slot(ue), delivery, 0);
+            visit(docket, *sp_listener_slot(ue), delivery, 0, 0);
         start_cases(docket, network, ue, delivery, delivery->event);
     }
     start_cases(docket, network, ue, delivery, any);
@@ -276,7 +289,7 @@ static void sweep(struct sp_docket *docket, int64_t time)
         if (file->first_deadline >= docket->coverage->now)
             continue;
         const bool was_asleep = sp_wake(file->ue);
-        visit(docket, file, NULL, time);
+        visit(docket, file, NULL, time, 0);
         if (was_asleep)
             sp_put_to_sleep(file->ue);
     }
@@ -292,11 +305,11 @@ static void give_up_oldest(struct sp_docket *docket, struct file *file)
     }
 }
 
-void sp_docket_expire(struct sp_docket *docket, struct sp_subscriber *ue)
+void sp_docket_expire(struct sp_docket *docket, struct sp_subscriber *ue, uint32_t interface)
 {
     const int64_t now = docket->coverage->now;
     if (ue) {
-        visit(docket, *sp_listener_slot(ue), NULL, now);
+        visit(docket, *sp_listener_slot(ue), NULL, now, interface);
         give_up_oldest(docket, *sp_listener_slot(ue));
     }
     if (now < docket->next_sweep)
@@ -341,7 +354,7 @@ static void forgotten(void *context, struct sp_subscriber *ue)
     if (!file)
         return;
     while (file->waiting)
-        visit(context, file, NULL, INT64_MAX);
+        visit(context, file, NULL, INT64_MAX, 0);
     for (GSList *link = file->unnamed; link; link = link->next)
         ((struct sp_result *)link->data)->ue = sp_subscriber_name(ue);
     g_slist_free(file->unnamed);

@@ -22,8 +22,9 @@ void sp_docket_deliver_damaged(struct sp_docket *docket, const struct sp_network
 void sp_docket_deliver_resent(struct sp_subscriber *ue, const struct sp_message *message);
 /* A sequence number in this message may show that an earlier breach rests on a NAS message that the log lacks. */
 void sp_docket_heed_gaps(struct sp_docket *docket, struct sp_subscriber *ue, const struct sp_message *message);
-/* Ends the waits that have run out: this subscriber's, and now and then everyone's. */
-void sp_docket_expire(struct sp_docket *docket, struct sp_subscriber *ue);
+/* Ends the waits that have run out: those of the subscriber that is heard on this interface, and now and then
+ * everyone's. */
+void sp_docket_expire(struct sp_docket *docket, struct sp_subscriber *ue, uint32_t interface);
 /* Live traffic: ends each wait as soon as no further heartbeat could change its outcome. */
 void sp_docket_tick(struct sp_docket *docket);
 

@@ -74,7 +74,7 @@ static uint32_t event_of(const struct sp_nas *nas)
 static void judge_message(struct engine *engine, struct sp_subscriber *ue, const struct sp_message *message)
 {
     sp_docket_heed_gaps(engine->docket, ue, message);
-    sp_docket_expire(engine->docket, ue);
+    sp_docket_expire(engine->docket, ue, message->interface);
     if (ue)
         sp_history_add(ue, message);
 

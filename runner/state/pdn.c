@@ -182,6 +182,7 @@ static void take_request(struct sp_pdns *pdns, const struct sp_message *message,
     if (message->nas) {
         const int type = MAX(sp_nas_octet(message->nas, SP_IE_REQUEST_TYPE), 0) & 0x07;
         request->pti = leg->pti;
+        request->type_seen |= type != 0;
         request->handover |= type == HANDOVER || type == EMERGENCY_HANDOVER;
         request->emergency |= type == EMERGENCY || type == EMERGENCY_HANDOVER;
         return;
@@ -190,7 +191,7 @@ static void take_request(struct sp_pdns *pdns, const struct sp_message *message,
     request->flags = gtp->body.flags;
     request->qos = leg->qos;
     request->handover |= sp_gtp_flag(&gtp->body.flags, SP_GTP_HI);
-    request->maybe_emergency = !request->frames[SP_HOP_NAS] && !gtp->apn_verified;
+    request->maybe_emergency = !request->type_seen && !gtp->apn_verified;
     pdn->ebi = leg->ebi;
     pdn->ambr = leg->ambr;
     if (leg->hop == SP_HOP_S11) {
@@ -293,6 +294,7 @@ static void absorb_request(struct sp_pdns *pdns, struct sp_pdn *pdn, uint8_t pti
         const struct sp_pdn *half = link->data;
         if (!half->frame && half->request.frames[SP_HOP_NAS] && half->request.pti == pti) {
             pdn->request.frames[SP_HOP_NAS] = half->request.frames[SP_HOP_NAS];
+            pdn->request.type_seen = half->request.type_seen;
             pdn->request.emergency = half->request.emergency;
             pdn->doubtful |= half->request.pco_seen && half->request.psi != pdn->request.psi;
             sp_pdn_drop(pdns, half);

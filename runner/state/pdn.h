@@ -24,6 +24,7 @@ struct sp_pdn_request {
     uint32_t frames[SP_HOP_COUNT]; /* 0 where it was not seen */
     int64_t time;
     uint8_t pti;
+    bool type_seen; /* NAS has shown the request type, which an ESM INFORMATION RESPONSE does not */
     bool handover;
     bool emergency;
     bool maybe_emergency; /* only GTP shows it, with an APN that the subscription did not confirm */

@@ -1,5 +1,6 @@
 #include "suites/paging/exchange.h"
 
+#include "runner/state/air.h"
 #include "runner/state/ap_effect.h"
 #include "runner/state/paging.h"
 #include "runner/state/sessions.h"
@@ -43,6 +44,7 @@ struct sp_summons sp_summons_of(const struct sp_case *c, const struct sp_message
         const uint32_t *origins = on_air ? page->air_frames : page->origin_frames;
         summons.frame = origins[SP_ACCESS_NON_3GPP] ? origins[SP_ACCESS_NON_3GPP] : page->frame;
         summons.notification = false;
+        summons.unlogged = !on_air && sp_air_of(c->ue)->logged_frame > page->first_frame;
         summons.for_non_3gpp |= origins[SP_ACCESS_NON_3GPP] != 0;
         summons.for_3gpp |= origins[SP_ACCESS_3GPP] != 0;
     }

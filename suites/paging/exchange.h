@@ -30,6 +30,7 @@ struct sp_summons {
     bool notification;
     bool for_non_3gpp; /* one such is open */
     bool for_3gpp;     /* one such is open */
+    bool unlogged;     /* a radio log has the UE's answer, but not the page */
     bool proved;       /* the request shows that the UE was summoned, and is not acting by itself */
 };
 

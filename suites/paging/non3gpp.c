@@ -28,6 +28,9 @@ static void judge_allowed_list(struct sp_case *c, const struct sp_message *reque
     else if (!summons.proved)
         sp_inconclusive(c, "%s without it, but not marked as an answer: the UE may not have heard the network yet",
                         sp_nas_name(nas));
+    else if (summons.unlogged)
+        sp_inconclusive(c, "%s without it, but the radio log lacks the page, which may have lost its marker",
+                        sp_nas_name(nas));
     else if (summons.for_3gpp)
         sp_inconclusive(c,
                         "%s without it, but the UE was also summoned for 3GPP access; a radio log would show which "

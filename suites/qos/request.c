@@ -15,7 +15,7 @@ static bool is_new_connection(const struct sp_message *message, const struct sp_
     if (!message->nas)
         return !sp_gtp_flag(&message->gtpv2->body.flags, SP_GTP_HI);
     const int type = MAX(sp_nas_octet(message->nas, SP_IE_REQUEST_TYPE), 0) & 0x07;
-    return leg->pdn || type == INITIAL_REQUEST || type == EMERGENCY;
+    return (leg->pdn && leg->pdn->request.type_seen) || type == INITIAL_REQUEST || type == EMERGENCY;
 }
 
 /* An ESM INFORMATION RESPONSE without options leaves those of the request in force. */

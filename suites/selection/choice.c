@@ -92,7 +92,7 @@ static bool read_connection(struct sp_case *c, const struct sp_message *message,
     if (!request_frame && choice->dual != answer(sp_psi_in(sp_pco_in_force(leg.pco))))
         choice->dual = SP_NOT_SAID;
     const bool named = read_eps_subscription(c, choice);
-    choice->maybe_emergency = !request_frame && !named && !message->gtpv2->apn_verified;
+    choice->maybe_emergency = !request->type_seen && !named && !message->gtpv2->apn_verified;
     return true;
 }
 

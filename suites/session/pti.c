@@ -104,6 +104,34 @@ static const struct sp_transaction *open_with_pti(const struct sp_subscriber *ue
     return NULL;
 }
 
+struct unprompted {
+    const char *name;
+    uint8_t pti;
+};
+
+static void breach_unprompted(struct sp_case *c, const struct unprompted *unprompted)
+{
+    sp_breach(c, "%s with PTI %u, which no request of the UE has", unprompted->name, unprompted->pti);
+}
+
+static void follow_unprompted(struct sp_case *c, const struct sp_message *message)
+{
+    if (!message->nas || message->nas->direction != SP_UPLINK)
+        return;
+    sp_judge_trigger(c);
+    breach_unprompted(c, c->memo);
+}
+
+/* Without SCTP, only the sequence number of the UE's next message shows whether its request was lost. */
+static void judge_unprompted(struct sp_case *c, const struct sp_message *message)
+{
+    const struct unprompted unprompted = {sp_nas_name(message->nas), message->nas->plain.pti};
+    if (message->log || (message->ap && !message->ap->has_stream))
+        sp_await(c, 30 * SP_SECOND, &unprompted, sizeof unprompted);
+    else
+        breach_unprompted(c, &unprompted);
+}
+
 static void judge_unmatched(struct sp_case *c, const struct sp_message *message, const struct sp_transaction *waiting)
 {
     const struct sp_nas *nas = message->nas;
@@ -117,7 +145,7 @@ static void judge_unmatched(struct sp_case *c, const struct sp_message *message,
                   same_pti->id);
     } else if (nas->direction == SP_DOWNLINK && requests_known_since(c, message)) {
         sp_rely_since(c, requests_known_since(c, message));
-        sp_breach(c, "%s with PTI %u, which no request of the UE has", sp_nas_name(nas), nas->plain.pti);
+        judge_unprompted(c, message);
     } else {
         sp_inconclusive(c, "the capture does not show what the %s with PTI %u answers", sp_nas_name(nas),
                         nas->plain.pti);
@@ -188,6 +216,7 @@ const struct sp_check sp_session_pti_echoed = {
     .needs = {SP_SM_SEEN},
     .on = {SP_ON_ANY_NAS},
     .judge = judge_pti_echoed,
+    .follow = follow_unprompted,
 };
 
 /* Why the receiver must not accept the message, or NULL. */

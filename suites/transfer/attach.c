@@ -36,6 +36,8 @@ static void judge_indication(struct sp_case *c, const struct sp_message *message
         return;
     if (by_sgw)
         sp_blame(c, SP_SGW);
+    else if (!request->type_seen)
+        sp_inconclusive(c, "the UE's PDN CONNECTIVITY REQUEST, which has the request type, is not seen");
     else if (leg.hop == SP_HOP_S5 && set != owed)
         sp_inconclusive(c, "S11 would show whether the MME or the SGW got the Handover Indication wrong");
     sp_require(c, set == owed, "the Handover Indication is %s, though %s", set ? "set" : "clear",

@@ -277,7 +277,7 @@ static void judge_type(struct sp_case *c, const struct sp_message *message)
     if (!session.exists || !session.dnn || !sp_dnn_equal(session.dnn, leg.apn))
         return;
     const int type = sp_nas_octet(message->nas, SP_IE_REQUEST_TYPE);
-    if (type < 0 && (!leg.pdn || !leg.pdn->request.frames[SP_HOP_NAS]))
+    if (type < 0 && (!leg.pdn || !leg.pdn->request.type_seen))
         return;
     sp_cite(c, session.frame);
     sp_cite(c, attach);
