@@ -76,9 +76,14 @@ static enum reception reception_of(const struct sp_nas *nas)
     }
 }
 
-/* "UE identity cannot be derived by the network" and "Implicitly de-registered" */
+/* A new request with "no key is available"; or "UE identity cannot be derived" or "Implicitly de-registered". */
 static bool pleads_no_context(const struct sp_nas *nas)
 {
+    enum {
+        NO_KEY = 7
+    };
+    if (nas->plain.type == SP_5GMM_REGISTRATION_REQUEST || nas->plain.type == SP_EMM_ATTACH_REQUEST)
+        return sp_nas_ksi(nas) >= 0 && (sp_nas_ksi(nas) & NO_KEY) == NO_KEY;
     const int cause = sp_nas_octet(nas, nas->system == SP_5GS ? SP_IE_5GMM_CAUSE : SP_IE_EMM_CAUSE);
     return nas->direction == SP_DOWNLINK && (cause == 9 || cause == 10);
 }
@@ -90,9 +95,7 @@ static void judge_early_message(struct sp_case *c, const struct sp_nas *nas, con
     if (secured && exchange->hidden[nas->direction])
         sp_ciphered(c, "the message before, which may have ended the security context,");
     else if (secured && pleads_no_context(nas))
-        sp_warn(c,
-                "%s with no integrity protection on a secure connection; its cause says that the network has lost the "
-                "context",
+        sp_warn(c, "%s with no integrity protection on a secure connection; it says that its sender has no context",
                 sp_nas_name(nas));
     else if (secured)
         sp_breach(c, "%s with no integrity protection, after the sender began secure exchange on this connection",
@@ -155,11 +158,12 @@ const struct sp_check sp_integrity_applied = {
     .clause = "TS 24.501 4.4.4",
     .since = 8,
     .expected = "a security header, on all but the listed messages and on all after secure exchange is established",
-    .details = "Judges the sender: the UE, the AMF or the MME. Needs no keys. Before secure exchange, the messages of "
-               "clauses 4.4.4.2 and 4.4.4.3 may be plain; one that the receiver must discard, such as a request for "
-               "the IMEI, is a warning, as is a reject by a network that has lost the context. A reject or a "
-               "de-registration may end the security context. The plain copies in "
-               "a modem log are not judged, and a UE none of whose messages has a security header only warns.",
+    .details =
+        "Judges the sender: the UE, the AMF or the MME. Needs no keys. Before secure exchange, the messages of "
+        "clauses 4.4.4.2 and 4.4.4.3 may be plain; one that the receiver must discard, such as a request for "
+        "the IMEI, is a warning, as is a reject or a new request by a party that has lost the context. A reject or a "
+        "de-registration may end the security context. The plain copies in "
+        "a modem log are not judged, and a UE none of whose messages has a security header only warns.",
     .exercise = "any NAS message on N2, S1 or the radio interface",
     .needs = {SP_N1 | SP_EPS_NAS},
     .on = {SP_ON_ANY_NAS},
