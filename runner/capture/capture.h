@@ -39,7 +39,7 @@ struct sp_input {
     bool no_shortcut;       /* libwireshark reads every NGAP and S1AP message, for comparison */
 
     /* Each of these may be NULL. */
-    struct sp_merge *merge;            /* files to read in place of `path` */
+    struct sp_merge *merge;            /* what to read in place of `path`; it learns the frames' own numbers */
     const struct sp_feed *feed;        /* live traffic in place of `path`, which then only names it */
     const volatile sig_atomic_t *stop; /* reading ends at the next frame once this is set */
     /* Called every few thousand frames. The fraction that has been read is negative for a pipe. */

@@ -21,6 +21,7 @@ struct sp_files {
     size_t count;
     GQueue waiting;       /* struct file *, by the time of their next frame */
     struct file *current; /* whose frame was given last */
+    uint32_t number;      /* of that frame in its file */
     uint32_t frames;
     uint64_t size; /* of all; 0 if one is a pipe */
     uint64_t size_done;
@@ -111,8 +112,9 @@ bool sp_files_read(struct sp_files *files, struct sp_frame *frame)
 
     files->frames++;
     file->frames++;
-    if (files->input->merge && file != files->current)
-        sp_merge_add_run(files->input->merge, files->frames, file->index, file->frames);
+    if (files->input->merge && (file != files->current || file->next.number != files->number + 1))
+        sp_merge_add_run(files->input->merge, files->frames, file->index, file->next.number);
+    files->number = file->next.number;
     files->current = file;
     *frame = file->next;
     return true;

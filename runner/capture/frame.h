@@ -32,6 +32,8 @@ struct sp_frame {
     struct sp_octets octets;
     size_t missing; /* cut off by the snap length */
     enum sp_passage passage;
+    uint32_t number;    /* in its file, which may differ from its place in the order of reading */
+    uint32_t interface; /* of a pcapng file */
 };
 
 enum sp_read_status {

@@ -11,9 +11,18 @@ struct run {
 struct sp_merge *sp_merge_new(GPtrArray *paths)
 {
     struct sp_merge *merge = g_new(struct sp_merge, 1);
-    *merge = (struct sp_merge){g_strdup_printf("%s and %u more", (const char *)paths->pdata[0], paths->len - 1),
-                               g_ptr_array_ref(paths), g_array_new(false, false, sizeof(struct run))};
+    const char *first = paths->pdata[0];
+    *merge =
+        (struct sp_merge){paths->len > 1 ? g_strdup_printf("%s and %u more", first, paths->len - 1) : g_strdup(first),
+                          g_ptr_array_ref(paths), g_array_new(false, false, sizeof(struct run))};
     return merge;
+}
+
+struct sp_merge *sp_merge_of_one(const char *path)
+{
+    g_autoptr(GPtrArray) paths = g_ptr_array_new_with_free_func(g_free);
+    g_ptr_array_add(paths, g_strdup(path));
+    return sp_merge_new(paths);
 }
 
 void sp_merge_free(struct sp_merge *merge)
@@ -56,7 +65,7 @@ static void append_frame(GString *text, const struct retelling *retelling, const
 {
     const struct sp_origin origin = sp_merge_origin(retelling->merge, (uint32_t)g_ascii_strtoull(digits, NULL, 10));
     g_string_append_printf(text, "%" PRIu32, origin.frame);
-    if (g_strcmp0(origin.path, retelling->file) != 0)
+    if (retelling->merge->paths->len > 1 && g_strcmp0(origin.path, retelling->file) != 0)
         g_string_append_printf(text, " of %s", origin.path);
 }
 
@@ -80,10 +89,17 @@ static void retell(const GRegex *mention, struct retelling retelling, char **tex
     }
 }
 
+static int compare_frames(const void *a, const void *b)
+{
+    const uint32_t one = *(const uint32_t *)a;
+    const uint32_t other = *(const uint32_t *)b;
+    return (one > other) - (one < other);
+}
+
 static void restore_frames(const struct sp_merge *merge, struct sp_result *result)
 {
     const struct sp_origin judged = sp_merge_origin(merge, result->frame);
-    result->file = g_strdup(judged.path);
+    result->file = merge->paths->len > 1 ? g_strdup(judged.path) : NULL;
     result->frame = judged.frame;
 
     guint kept = 0;
@@ -94,7 +110,7 @@ static void restore_frames(const struct sp_merge *merge, struct sp_result *resul
         else
             sp_cite_elsewhere(result, (struct sp_citation){g_strdup(origin.path), origin.frame});
     }
-    g_array_set_size(result->frames, kept);
+    g_array_sort(g_array_set_size(result->frames, kept), compare_frames);
 
     for (guint i = 0; result->ladder && i < result->ladder->len; i++) {
         struct sp_step *step = &g_array_index(result->ladder, struct sp_step, i);
@@ -110,6 +126,8 @@ static void restore_frames(const struct sp_merge *merge, struct sp_result *resul
 
 void sp_merge_restore_frames(const struct sp_merge *merge, struct sp_outcome *outcome)
 {
+    if (merge->paths->len == 1 && merge->runs->len <= 1)
+        return;
     g_autoptr(GRegex) mention = g_regex_new("\\b(frames?[ -])(\\d+)(?:( and | to )(\\d+))?", G_REGEX_RAW, 0, NULL);
     for (guint i = 0; i < outcome->results->len; i++) {
         struct sp_result *result = outcome->results->pdata[i];
@@ -122,4 +140,9 @@ void sp_merge_restore_frames(const struct sp_merge *merge, struct sp_outcome *ou
         }
         retell(mention, (struct retelling){merge, NULL}, &result->ue); /* one without an identity is named by a frame */
     }
+    /* A frame that the file cuts short was never read, so a note on that one has the file's number already. */
+    g_autofree char *cut = g_strdup_printf("frame %" PRIu64 ",", outcome->frames + 1);
+    for (guint i = 0; merge->paths->len == 1 && i < outcome->notes->len; i++)
+        if (!strstr(outcome->notes->pdata[i], cut))
+            retell(mention, (struct retelling){merge, NULL}, (char **)&outcome->notes->pdata[i]);
 }

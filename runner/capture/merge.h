@@ -1,4 +1,7 @@
-/* Several files read as one capture. Its frames are numbered straight through, and this leads back to the files. */
+/*
+ * Several files, or the interfaces of one, read as one capture. Its frames are numbered straight through, and this
+ * leads back to the files.
+ */
 #ifndef RUNNER_CAPTURE_MERGE_H
 #define RUNNER_CAPTURE_MERGE_H
 
@@ -17,6 +20,7 @@ struct sp_origin {
 
 /* Shares the array of paths. */
 struct sp_merge *sp_merge_new(GPtrArray *paths);
+struct sp_merge *sp_merge_of_one(const char *path);
 void sp_merge_free(struct sp_merge *merge);
 /* From the merged frame `first` on, frames come from this file, starting with its frame `own_first`. */
 void sp_merge_add_run(struct sp_merge *merge, uint32_t first, uint32_t file, uint32_t own_first);

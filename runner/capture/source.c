@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "runner/capture/batches.h"
 #include "runner/capture/capture.h"
 #include "runner/dissect/wiretap.h"
 
@@ -33,6 +34,10 @@ struct sp_source {
     struct sp_wiretap *wiretap;
     uint64_t unpacked_frames;
     uint64_t unpacked;
+
+    struct sp_batches *batches; /* once the file has shown several interfaces */
+    enum sp_read_status end;    /* which is told after the frames that are held */
+    char *cause;
 
     pcap_t *pcap;
     char *buffer;
@@ -219,11 +224,10 @@ static bool expands_too_far(struct sp_source *source, const struct sp_frame *fra
     return source->unpacked_frames > MOST_FRAMES_IN_AN_OCTET * packed || source->unpacked > MOST_EXPANSION * packed;
 }
 
-enum sp_read_status sp_source_read(struct sp_source *source, struct sp_frame *frame, char **error)
+static enum sp_read_status read_record(struct sp_source *source, struct sp_frame *frame, char **error)
 {
     if (source->pcap) {
         enum sp_read_status status = read_pcap(source, frame);
-        source->frames += status == SP_READ_FRAME;
         if (status != SP_READ_FAILED)
             return status;
         status = change_to_wiretap(source, error);
@@ -235,6 +239,35 @@ enum sp_read_status sp_source_read(struct sp_source *source, struct sp_frame *fr
         return status;
     *error = g_strdup("it expands further than a capture of real traffic can; unpack it first if that is meant");
     return SP_READ_FAILED;
+}
+
+static enum sp_read_status read_numbered(struct sp_source *source, struct sp_frame *frame, char **error)
+{
+    const enum sp_read_status status = read_record(source, frame, error);
+    if (status == SP_READ_FRAME)
+        frame->number = (uint32_t)++source->frames;
+    return status;
+}
+
+enum sp_read_status sp_source_read(struct sp_source *source, struct sp_frame *frame, char **error)
+{
+    if (!source->batches) {
+        const enum sp_read_status status = read_numbered(source, frame, error);
+        if (status != SP_READ_FRAME || !source->wiretap || !sp_wiretap_has_several_interfaces(source->wiretap))
+            return status;
+        source->batches = sp_batches_new();
+        sp_batches_add(source->batches, frame);
+    }
+    while (!sp_batches_take(source->batches, source->end != SP_READ_FRAME, frame)) {
+        if (source->end != SP_READ_FRAME) {
+            *error = g_steal_pointer(&source->cause);
+            return source->end;
+        }
+        source->end = read_numbered(source, frame, &source->cause);
+        if (source->end == SP_READ_FRAME)
+            sp_batches_add(source->batches, frame);
+    }
+    return SP_READ_FRAME;
 }
 
 uint64_t sp_source_position(const struct sp_source *source)
@@ -253,6 +286,8 @@ void sp_source_close(struct sp_source *source)
 {
     g_clear_pointer(&source->pcap, pcap_close);
     g_clear_pointer(&source->wiretap, sp_wiretap_close);
+    g_clear_pointer(&source->batches, sp_batches_free);
+    g_free(source->cause);
     g_free(source->buffer);
     g_free(source->path);
     g_free(source);

@@ -18,6 +18,7 @@ struct trace {
     /* With `wanted`, lines wait until their subscriber's name is final: an IMSI may show late. */
     GHashTable *held; /* struct sp_subscriber * -> GArray of struct line */
     GArray *chosen;
+    struct sp_merge *numbering;
 };
 
 static const char *integrity_name(enum sp_integrity integrity)
@@ -39,13 +40,13 @@ static json_t *nas_as_json(const struct sp_nas *nas)
                      "malformed", true_or_absent(nas->error.fault != SP_OK));
 }
 
-static char *as_json(const struct sp_message *message, const char *ue)
+static char *as_json(const struct sp_message *message, uint32_t frame, const char *ue)
 {
     json_t *nas_list = message->first_nas ? json_array() : NULL;
     for (const struct sp_nas *nas = message->first_nas; nas; nas = nas->next)
         json_array_append_new(nas_list, nas_as_json(nas));
 
-    json_t *line = json_pack("{sI sf ss ss* ss ss ss ss* so* so* so*}", "frame", (json_int_t)message->frame, "time",
+    json_t *line = json_pack("{sI sf ss ss* ss ss ss ss* so* so* so*}", "frame", (json_int_t)frame, "time",
                              (double)message->time / SP_SECOND, "protocol", sp_protocol_name(message->protocol),
                              "interface", message->interface ? sp_interface_name(message->interface) : NULL, "from",
                              sp_role_name(message->from), "to", sp_role_name(message->to), "name", message->name, "ue",
@@ -56,10 +57,10 @@ static char *as_json(const struct sp_message *message, const char *ue)
     return text;
 }
 
-static char *as_text(const struct sp_message *message, const char *ue)
+static char *as_text(const struct sp_message *message, uint32_t frame, const char *ue)
 {
     GString *line = g_string_new(NULL);
-    g_string_printf(line, "%7" PRIu32 " %5" PRId64 ".%03" PRId64 "  %-4s %5s > %-5s  %-20s  %s", message->frame,
+    g_string_printf(line, "%7" PRIu32 " %5" PRId64 ".%03" PRId64 "  %-4s %5s > %-5s  %-20s  %s", frame,
                     message->time / SP_SECOND, message->time % SP_SECOND / 1000000,
                     message->interface ? sp_interface_name(message->interface) : "-", sp_role_title(message->from),
                     sp_role_title(message->to), ue ? ue : "-", message->name);
@@ -126,7 +127,8 @@ static void observe(void *context, const struct sp_message *message, const struc
         return;
 
     g_autofree char *name = ue ? sp_subscriber_name(ue) : NULL;
-    struct line line = {trace->messages, (trace->json ? as_json : as_text)(message, name)};
+    const uint32_t frame = sp_merge_origin(trace->numbering, message->frame).frame;
+    struct line line = {trace->messages, (trace->json ? as_json : as_text)(message, frame, name)};
     if (trace->wanted) {
         g_array_append_vals(lines_of(trace, ue), &line, 1);
     } else {
@@ -202,16 +204,19 @@ int sp_trace_command(int argc, char **argv)
         return sp_complain("%s", error);
     }
 
-    struct trace trace = {json, wanted, 0, g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_array_unref),
-                          lines_new()};
+    struct trace trace = {json,        wanted,
+                          0,           g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_array_unref),
+                          lines_new(), sp_merge_of_one(argv[1])};
     const struct sp_network_listener listener = {&trace, joined, forgotten};
     const struct sp_judging judging = {
         .keys = keys, .observe = observe, .context = &trace, .listener = wanted ? &listener : NULL};
-    struct sp_outcome *outcome = sp_judge(&(struct sp_input){.path = argv[1], .tls_keylog = tls_keylog}, &judging);
+    struct sp_outcome *outcome =
+        sp_judge(&(struct sp_input){.path = argv[1], .tls_keylog = tls_keylog, .merge = trace.numbering}, &judging);
     const int status = finish(&trace, outcome);
     sp_outcome_free(outcome);
     sp_keyring_free(keys);
     g_hash_table_unref(trace.held);
     g_array_unref(trace.chosen);
+    sp_merge_free(trace.numbering);
     return status;
 }

@@ -6,6 +6,7 @@
 #include "runner/message/ap.h"
 
 #define RELAYED_WITHIN SP_SECOND
+#define AT_ONCE (SP_SECOND / 20)
 
 /* A PDU that a proxy may yet pass on. */
 struct sighting {
@@ -50,14 +51,18 @@ static bool is_loopback(const struct sp_address *address)
     return address->length == 4 && address->octets[0] == 127;
 }
 
-/* The host that received it sends it elsewhere. A simulator that runs again sends the same octets to the same place. */
+/*
+ * The host that received it sends it elsewhere. A host with several addresses shows only by how soon it does. A
+ * simulator that runs again sends the same octets to the same place.
+ */
 static bool is_passed_on(const struct sighting *first, const struct sp_message *message)
 {
     const struct sp_address *proxy = &first->destination.address;
     const struct sp_address *sender = &message->source.address;
     const bool elsewhere =
         !sp_address_equal(proxy, &message->destination.address) || first->destination.port != message->destination.port;
-    return elsewhere && (sp_address_equal(proxy, sender) || (is_loopback(proxy) && is_loopback(sender)));
+    return elsewhere && (sp_address_equal(proxy, sender) || message->time - first->time <= AT_ONCE ||
+                         (is_loopback(proxy) && is_loopback(sender)));
 }
 
 static struct sighting *recall(struct sp_ap_relays *relays, gint64 digest, int64_t now)

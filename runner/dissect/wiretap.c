@@ -14,6 +14,7 @@ struct sp_wiretap {
     wtap *file;
     wtap_rec record;
     Buffer buffer;
+    uint32_t interfaces; /* described so far */
 };
 
 /* libwiretap also opens pictures, JSON, logs and much else. */
@@ -107,11 +108,14 @@ enum sp_read_status sp_wiretap_read(struct sp_wiretap *wiretap, struct sp_frame 
         return SP_READ_FAILED;
     }
 
+    while (wtap_get_next_interface_description(wiretap->file))
+        wiretap->interfaces++;
     *frame = (struct sp_frame){.link_type = SP_LINK_NO_PACKET};
     if (record->rec_type != REC_TYPE_PACKET)
         return SP_READ_FRAME;
     const wtap_packet_header *header = &record->rec_header.packet_header;
     frame->link_type = link_type_of(header->pkt_encap);
+    frame->interface = record->presence_flags & WTAP_HAS_INTERFACE_ID ? header->interface_id : 0;
     frame->has_time = record->presence_flags & WTAP_HAS_TS;
     frame->time = sp_frame_time(record->ts.secs, record->ts.nsecs);
     frame->octets = (struct sp_octets){ws_buffer_start_ptr(&wiretap->buffer), header->caplen};
@@ -128,6 +132,11 @@ enum sp_read_status sp_wiretap_read(struct sp_wiretap *wiretap, struct sp_frame 
         }
     }
     return SP_READ_FRAME;
+}
+
+bool sp_wiretap_has_several_interfaces(const struct sp_wiretap *wiretap)
+{
+    return wiretap->interfaces > 1;
 }
 
 uint64_t sp_wiretap_position(const struct sp_wiretap *wiretap)

@@ -10,6 +10,7 @@ struct sp_wiretap *sp_wiretap_open(const char *path, char **error);
 enum sp_read_status sp_wiretap_read(struct sp_wiretap *wiretap, struct sp_frame *frame, char **error);
 /* In octets of the file. */
 uint64_t sp_wiretap_position(const struct sp_wiretap *wiretap);
+bool sp_wiretap_has_several_interfaces(const struct sp_wiretap *wiretap);
 void sp_wiretap_close(struct sp_wiretap *wiretap);
 
 #endif

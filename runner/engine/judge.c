@@ -169,7 +169,7 @@ static void summarise(const struct engine *engine)
                                          SP_MAX_LIVE_SUBSCRIBERS, engine->coverage.frame);
 }
 
-struct sp_outcome *sp_judge(const struct sp_input *input, const struct sp_judging *judging)
+static struct sp_outcome *judge(const struct sp_input *input, const struct sp_judging *judging)
 {
     struct engine engine = {.judging = judging, .feed = input->feed, .outcome = sp_outcome_new(input->path)};
     engine.ledger = sp_ledger_new(judging, engine.outcome);
@@ -193,4 +193,15 @@ struct sp_outcome *sp_judge(const struct sp_input *input, const struct sp_judgin
     if (input->merge)
         sp_merge_restore_frames(input->merge, engine.outcome);
     return engine.outcome;
+}
+
+struct sp_outcome *sp_judge(const struct sp_input *input, const struct sp_judging *judging)
+{
+    if (input->merge || input->feed)
+        return judge(input, judging);
+    struct sp_input numbered = *input;
+    numbered.merge = sp_merge_of_one(input->path);
+    struct sp_outcome *outcome = judge(&numbered, judging);
+    sp_merge_free(numbered.merge);
+    return outcome;
 }

@@ -293,14 +293,17 @@ static void write_all(const struct job *job, struct sp_outcome *outcome, const c
 struct sp_outcome *sp_judge_with_evidence(const struct sp_input *input, const struct sp_judging *judging,
                                           const char *folder)
 {
+    struct sp_merge *own = input->merge || input->feed ? NULL : sp_merge_of_one(input->path);
     struct sp_input tapped = *input;
+    tapped.merge = own ? own : input->merge;
     struct sp_judging observed = *judging;
     /* Live traffic has no other end than to be stopped, and its evidence is still wanted. */
-    struct sp_input afterwards = *input;
+    struct sp_input afterwards = tapped;
     afterwards.stop = input->feed ? NULL : input->stop;
     const struct job job = {&afterwards, judging, sp_spool_new(&tapped, &observed)};
     struct sp_outcome *outcome = sp_judge(&tapped, &observed);
     write_all(&job, outcome, folder);
     sp_spool_free(job.spool);
+    g_clear_pointer(&own, sp_merge_free);
     return outcome;
 }

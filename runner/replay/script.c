@@ -14,6 +14,7 @@ struct reading {
     struct sp_judging spooling; /* the spool tells which records are one subscriber */
     struct sp_spool *spool;
     GArray *drafts;
+    struct sp_merge *numbering;
 };
 
 static void free_cue(void *item)
@@ -57,7 +58,7 @@ static void take_message(void *context, const struct sp_message *message, const 
         .tunnel = ap && ap->item_count ? ap->items[0].tunnel_address : (struct sp_address){0},
         .frame = message->frame,
         .time = message->time,
-        .place = g_strdup_printf("frame %u", message->frame),
+        .place = g_strdup_printf("frame %u", sp_merge_origin(reading->numbering, message->frame).frame),
     };
     g_array_append_val(reading->drafts, draft);
 }
@@ -128,13 +129,14 @@ static void keep_cues(const GArray *drafts, guint chosen, struct sp_script *scri
 struct sp_script *sp_script_read(const char *path, const char *wanted, const struct sp_keyring *keys, char **error)
 {
     g_autoptr(GArray) drafts = g_array_new(FALSE, FALSE, sizeof(struct draft));
-    struct reading reading = {.spooling.keys = keys, .drafts = drafts};
+    struct reading reading = {.spooling.keys = keys, .drafts = drafts, .numbering = sp_merge_of_one(path)};
     struct sp_input untapped = {0};
     reading.spool = sp_spool_new(&untapped, &reading.spooling);
     struct sp_judging judging = reading.spooling;
     judging.observe = take_message;
     judging.context = &reading;
-    struct sp_outcome *outcome = sp_judge(&(struct sp_input){.path = path}, &judging);
+    struct sp_outcome *outcome = sp_judge(&(struct sp_input){.path = path, .merge = reading.numbering}, &judging);
+    sp_merge_free(reading.numbering);
 
     struct sp_script *script = g_new0(struct sp_script, 1);
     script->cues = g_ptr_array_new_with_free_func(free_cue);

@@ -274,9 +274,10 @@ struct ranked {
 
 static struct ranked ranked_in(const struct sp_case *c, const struct sp_message *response)
 {
-    const json_t *body = sp_sbi_accepted(response->sbi) ? response->sbi->body : NULL;
+    const char *member = sp_variant_item(c->profile, FROM_UDM, 0);
+    const json_t *body = member && sp_sbi_accepted(response->sbi) ? response->sbi->body : NULL;
     return (struct ranked){(uint8_t)sp_body_number(sp_sbi_request_body(response->sbi), "pduSessionId", 0),
-                           sp_body_number(body, sp_variant_item(c->profile, FROM_UDM, 0), -1)};
+                           sp_body_number(body, member, -1)};
 }
 
 static void judge_distinct(struct sp_case *c, const struct sp_message *response)

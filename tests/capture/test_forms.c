@@ -108,7 +108,7 @@ static void a_ring_buffer_cites_the_frames_of_its_files(void **state)
         struct sp_outcome *outcome = judge_merged(parts, paths);
         assert_true(agrees(original, outcome, "ring buffer", false));
 
-        for (guint j = 0; j < outcome->results->len; j++) {
+        for (guint j = 0; paths->len > 1 && j < outcome->results->len; j++) {
             const struct sp_result *whole = original->outcome->results->pdata[j];
             const struct sp_result *result = outcome->results->pdata[j];
             assert_string_equal(result->file, paths->pdata[paths->len - 1 - (whole->frame - 1) / ring]);
@@ -143,6 +143,60 @@ static void a_file_for_each_node_gives_the_same_verdicts(void **state)
         assert_true(agrees(original, outcome, "a file for each node", false));
         sp_outcome_free(outcome);
     }
+}
+
+static int compare_batches(const void *a, const void *b)
+{
+    const struct sp_frame *one = a;
+    const struct sp_frame *other = b;
+    const int64_t period = SP_SECOND / 4;
+    if (one->time / period != other->time / period)
+        return one->time < other->time ? -1 : 1;
+    return one->interface != other->interface ? (int)other->interface - (int)one->interface
+                                              : (int)one->number - (int)other->number;
+}
+
+/* Each pair of nodes has an interface, and the interfaces are read in turn. `number` is the original's. */
+static GArray *in_batches(const GArray *traffic)
+{
+    GArray *batches = g_array_append_vals(traffic_new(), traffic->data, traffic->len);
+    for (guint i = 0; i < batches->len; i++) {
+        struct sp_frame *frame = frame_at(batches, i);
+        frame->interface = 1 + (sp_be32(frame->octets.data + 12) + sp_be32(frame->octets.data + 16)) % 251;
+        frame->number = i + 1;
+    }
+    g_array_sort(batches, compare_batches);
+    return batches;
+}
+
+static int64_t longest_step_back(const GArray *traffic)
+{
+    int64_t longest = 0;
+    for (guint i = 1; i < traffic->len; i++)
+        longest = MAX(longest, frame_at(traffic, i - 1)->time - frame_at(traffic, i)->time);
+    return longest;
+}
+
+static void interfaces_written_in_batches_are_read_in_time_order(void **state)
+{
+    unsigned tried = 0;
+    for (guint i = 0; i < originals->len; i++) {
+        const struct original *original = &g_array_index(originals, struct original, i);
+        const GArray *batches = in_batches(original->traffic);
+        /* A smaller step is taken for jitter. */
+        if (longest_step_back(batches) <= SP_SECOND / 40)
+            continue;
+        struct sp_outcome *outcome = judge(&(struct sp_input){.path = write_file("batches", as_pcapng(batches))});
+        for (guint j = 0; j < outcome->results->len; j++) {
+            struct sp_result *result = outcome->results->pdata[j];
+            assert_null(result->file);
+            result->frame = frame_at(batches, result->frame - 1)->number;
+        }
+        assert_true(agrees(original, outcome, "batches", true));
+        sp_outcome_free(outcome);
+        tried++;
+    }
+    assert_true(tried > 0);
 }
 
 static void standard_input_gives_the_same_report(void **state)
@@ -216,6 +270,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(every_form_gives_the_same_verdicts),
         cmocka_unit_test(a_ring_buffer_cites_the_frames_of_its_files),
         cmocka_unit_test(a_file_for_each_node_gives_the_same_verdicts),
+        cmocka_unit_test(interfaces_written_in_batches_are_read_in_time_order),
         cmocka_unit_test(standard_input_gives_the_same_report),
         cmocka_unit_test(a_merged_report_can_be_read_back),
     };

@@ -137,22 +137,33 @@ struct sp_octets as_pcap(const GArray *traffic, struct pcap_style style)
     return finish(file);
 }
 
+static guint describe_interface(GByteArray *file, GPtrArray *interfaces, const struct sp_frame *frame)
+{
+    void *key = GUINT_TO_POINTER(frame->interface << 16 | frame->link_type);
+    guint interface = interfaces->len;
+    if (!g_ptr_array_find(interfaces, key, &interface)) {
+        g_ptr_array_add(interfaces, key);
+        add_words(file, false, 5, (uint32_t[]){1, 20, frame->link_type, 262144, 20});
+    }
+    return interface;
+}
+
+/* Numbered interfaces are described at the start, as dumpcap does it, and the others before their first frame. */
 struct sp_octets as_pcapng(const GArray *traffic)
 {
     GByteArray *file = g_byte_array_new();
     add_words(file, false, 7, (uint32_t[]){0x0a0d0d0a, 28, 0x1a2b3c4d, 1, UINT32_MAX, UINT32_MAX, 28});
     g_autoptr(GPtrArray) interfaces = g_ptr_array_new();
+    for (size_t i = 0; i < traffic->len; i++)
+        if (frame_at(traffic, i)->interface)
+            describe_interface(file, interfaces, frame_at(traffic, i));
     for (size_t i = 0; i < traffic->len; i++) {
         const struct sp_frame *frame = frame_at(traffic, i);
         if (frame->link_type == SP_LINK_NO_PACKET) {
             add_words(file, false, 5, (uint32_t[]){0xbad, 20, 32473, 0, 20});
             continue;
         }
-        guint interface = interfaces->len;
-        if (!g_ptr_array_find(interfaces, GUINT_TO_POINTER(frame->link_type), &interface)) {
-            g_ptr_array_add(interfaces, GUINT_TO_POINTER(frame->link_type));
-            add_words(file, false, 5, (uint32_t[]){1, 20, frame->link_type, 262144, 20});
-        }
+        const guint interface = describe_interface(file, interfaces, frame);
         const uint64_t time = frame->time / 1000;
         const uint32_t length = frame->octets.length;
         const struct sp_octets data = padded(frame->octets);
