@@ -8,10 +8,11 @@ struct exchange {
     enum sp_system system;
     uint32_t connection; /* the first frame of the one that the last try went over, or 0 */
     uint8_t tries;
-    bool cut;        /* that connection has ended since */
-    bool ignored;    /* a try went unanswered for a whole timer on a live connection */
-    bool heard;      /* the receiver has shown since the first try that it is in reach */
-    bool heard_late; /* so long after it that an answer lost by the capture would have left a gap */
+    bool cut;         /* that connection has ended since */
+    bool ignored;     /* a try went unanswered for a whole timer on a live connection */
+    bool heard;       /* the receiver has shown since the first try that it is in reach */
+    bool heard_late;  /* so long after it that an answer lost by the capture would have left a gap */
+    bool undelivered; /* the last try is in a request for resources that the RAN has not answered */
     bool on_n11;
     uint8_t status_cause;
     uint32_t status_frame; /* of a 5GMM STATUS that the AMF has sent since, or 0 */
@@ -51,6 +52,9 @@ static void note_try(struct sp_case *c, struct exchange *exchange, const struct 
     exchange->opening.time = message->time;
     exchange->connection = message->connection ? message->connection->first_frame : 0;
     exchange->cut = message->connection && !sp_connection_is_sound(message->connection);
+    exchange->undelivered = message->ap && procedure->direction == SP_DOWNLINK &&
+                            (sp_ap_item(message->ap, SP_TO_SET_UP, exchange->opening.id) ||
+                             sp_ap_item(message->ap, SP_TO_MODIFY, exchange->opening.id));
     exchange->tries++;
     sp_cite(c, message->frame);
     const int timers_left = MAX(procedure->tries - exchange->tries + 1, 1);
@@ -110,7 +114,10 @@ static void breach_for_silence(struct sp_case *c, const struct exchange *exchang
 {
     const char *name =
         sp_nas_definition(exchange->opening.procedure->opening, exchange->opening.procedure->direction)->name;
-    if (exchange->tries == 1)
+    if (exchange->undelivered)
+        sp_inconclusive(c, "the RAN does not answer the request that carries the %s, so the UE may not have had it",
+                        name);
+    else if (exchange->tries == 1)
         sp_breach(c, "no answer to the %s, on a live connection", name);
     else
         sp_breach(c, "no answer to the %s, sent %u times on a live connection", name, exchange->tries);
@@ -176,6 +183,7 @@ static void follow_answer(struct sp_case *c, const struct sp_message *message)
     if (!nas) {
         if (procedure->direction == SP_UPLINK)
             return;
+        exchange->undelivered &= !(message->ap && sp_ap_item(message->ap, SP_SUCCEEDED, exchange->opening.id));
         if (sp_ran_refuses(message, exchange->system, exchange->opening.id))
             sp_dismiss(c);
         else if (sp_ran_lost_ue(message) && !(exchange->heard && exchange->ignored))

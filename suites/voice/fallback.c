@@ -30,6 +30,10 @@ static bool is_handover(const struct sp_message *message)
     return message->event == SP_ON_NGAP(SP_NGAP_HANDOVER_REQUIRED) || sp_is_rrc(message, SP_RRC_MOBILITY_COMMAND);
 }
 
+enum {
+    SUCCESSFUL_OUTCOME = 0x100
+};
+
 struct voice_flow {
     struct sp_path path;
     uint32_t response; /* its event */
@@ -41,9 +45,6 @@ struct voice_flow {
 
 static void await_flow(struct sp_case *c, const struct sp_message *request)
 {
-    enum {
-        SUCCESSFUL_OUTCOME = 0x100
-    };
     const struct sp_ap_item *item = NULL;
     const struct sp_ap_flow *flow = sp_voice_flow_in(request->ap, &item);
     if (!flow || request->access != SP_ACCESS_3GPP)
@@ -89,6 +90,10 @@ static void take_response(struct sp_case *c, const struct sp_message *response)
 static void follow_flow(struct sp_case *c, const struct sp_message *message)
 {
     struct voice_flow *flow = c->memo;
+    if (flow->response == (SP_ON_NGAP(SP_NGAP_PDU_SESSION_RESOURCE_MODIFY_REQUEST) | SUCCESSFUL_OUTCOME) &&
+        !flow->refusal && !flow->moved && message->ap && message->event != flow->response &&
+        message->time - c->time > SP_REQUEST_TIME && sp_shows_use(flow->path, message))
+        sp_breach(c, "no response, although the gNB went on serving the UE");
     if (message->nas)
         return;
     const struct sp_ap *ap = message->ap;
@@ -124,7 +129,8 @@ const struct sp_check sp_voice_flow_answered = {
     .expected = "the 5QI 1 flow set up, or refused with \"IMS voice EPS fallback or RAT fallback triggered\"",
     .details =
         "Another cause fails only if the gNB then starts a move that it marks as a fallback. Setting the flow up "
-        "for a UE without voiceOverNR warns.",
+        "for a UE without voiceOverNR warns. No response to a modification fails if the gNB still serves the UE 15 s "
+        "later.",
     .exercise = "a call on NR",
     .needs = {SP_N2},
     .on = {SP_ON_NGAP(SP_NGAP_PDU_SESSION_RESOURCE_MODIFY_REQUEST),
