@@ -70,6 +70,7 @@ static void take_request(struct transactions *all, const struct sp_packet *packe
     const bool repeated = earlier && earlier->seid == sent.seid && earlier->sender_seid == sent.sender_seid;
     /* Some nodes give every request the same number, so a copy of an answered one is taken for a new one. */
     message->duplicate |= repeated && !earlier->answered;
+    message->resent = repeated && !earlier->answered && !packet->duplicate;
     pfcp->request_frame = message->duplicate && repeated ? earlier->frame : packet->frame;
     if (!message->duplicate)
         g_hash_table_add(all->recent, g_memdup2(&sent, sizeof sent));

@@ -54,7 +54,7 @@ struct sp_check {
     void (*follow)(struct sp_case *c, const struct sp_message *message);
     /* After sp_await: sees each later sample of the subscriber's user packets, which `follow` does not. */
     void (*follow_sample)(struct sp_case *c, const struct sp_message *message);
-    /* After sp_await: sees each reply that is sent anew, which `follow` does not. It may take notes, but no verdict. */
+    /* After sp_await: sees each message sent anew, which `follow` does not. It may take notes, but no verdict. */
     void (*note_resent)(struct sp_case *c, const struct sp_message *message);
     /* The wait or the capture has ended. Without this function the case is inconclusive; with it, as it says. */
     void (*expire)(struct sp_case *c);

@@ -113,7 +113,7 @@ struct sp_message {
     struct sp_endpoint destination;
     uint32_t link;  /* the SCTP association or TCP connection, alike in both directions; 0 if there is none */
     bool duplicate; /* a retransmission or a second copy: listed, never judged */
-    bool resent;    /* a duplicate GTP or Diameter reply that its sender has sent anew, and not a second copy */
+    bool resent;    /* a duplicate GTP or Diameter reply or PFCP request that is sent anew, and not a second copy */
     bool damaged;   /* cut by the snap length, or not dissected to its end: listed, never judged, and counted as lost */
 
     struct sp_octets payload; /* of the packet that ends it: for NGAP and S1AP, the whole PDU */

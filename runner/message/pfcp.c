@@ -11,27 +11,40 @@ enum ie_type {
     PDI = 2,
     CREATE_FAR = 3,
     FORWARDING_PARAMETERS = 4,
+    CREATE_URR = 6,
     CREATE_QER = 7,
     CREATED_PDR = 8,
     UPDATE_PDR = 9,
     UPDATE_FAR = 10,
     UPDATE_FORWARDING_PARAMETERS = 11,
+    UPDATE_BAR_IN_RESPONSE = 12,
+    UPDATE_URR = 13,
+    UPDATE_QER = 14,
     REMOVE_PDR = 15,
     REMOVE_FAR = 16,
     CAUSE = 19,
     SOURCE_INTERFACE = 20,
     F_TEID = 21,
+    SDF_FILTER = 23,
+    APPLICATION_ID = 24,
+    GATE_STATUS = 25,
     REPORT_TYPE = 39,
     DESTINATION_INTERFACE = 42,
     APPLY_ACTION = 44,
     DOWNLINK_DATA_SERVICE_INFORMATION = 45,
+    NOTIFICATION_DELAY = 46,
+    BUFFERING_DURATION = 47,
     MODIFICATION_FLAGS = 49,
     REPORT_RESPONSE_FLAGS = 50,
     PDR_ID = 56,
     F_SEID = 57,
     NODE_ID = 60,
+    VOLUME_QUOTA = 73,
+    TIME_QUOTA = 74,
     DOWNLINK_DATA_REPORT = 83,
     OUTER_HEADER_CREATION = 84,
+    CREATE_BAR = 85,
+    UPDATE_BAR = 86,
     UE_IP_ADDRESS = 93,
     FAR_ID = 108,
     QFI = 124,
@@ -136,6 +149,7 @@ static void read_pdr_ie(struct ie *ie, struct sp_pdr *pdr, struct sp_pfcp *messa
     } else if (ie->type == UE_IP_ADDRESS) {
         read_ue_address(&ie->value, message);
     }
+    pdr->filtered |= ie->type == SDF_FILTER || ie->type == APPLICATION_ID;
     message->has_qfi |= ie->type == QFI;
 }
 
@@ -173,6 +187,7 @@ static void read_far(struct sp_reader *group, enum sp_pfcp_change change, GArray
         } else if (ie.type == APPLY_ACTION) {
             far.has_action = true;
             far.action = sp_read_u8(&ie.value, "Apply Action");
+            far.reports_delivery = sp_left(&ie.value) && sp_read_u8(&ie.value, "Apply Action") & 0x06;
         } else if (ie.type == FORWARDING_PARAMETERS || ie.type == UPDATE_FORWARDING_PARAMETERS) {
             read_forwarding(&ie.value, &far);
         }
@@ -192,6 +207,17 @@ static void read_data_report(struct sp_reader *group, struct sp_pfcp *message)
         }
         if (flags & 0x02)
             message->reported_qfis |= UINT64_C(1) << (sp_read_u8(&ie.value, "QFI") & 0x3f);
+    }
+}
+
+/* A QER, URR or BAR. The downlink gate is in the two lowest bits of its status (8.2.7). */
+static void read_rule(struct sp_reader *group, struct sp_pfcp *message)
+{
+    for (struct ie ie; next_ie(group, &ie);) {
+        message->has_qfi |= ie.type == QFI;
+        message->holds_back |= ie.type == BUFFERING_DURATION || ie.type == VOLUME_QUOTA || ie.type == TIME_QUOTA ||
+                               (ie.type == NOTIFICATION_DELAY && sp_read_u8(&ie.value, "Delay Value")) ||
+                               (ie.type == GATE_STATUS && sp_read_u8(&ie.value, "Gate Status") & 0x03);
     }
 }
 
@@ -229,8 +255,13 @@ static void read_ie(struct ie *ie, GArray *pdrs, GArray *fars, struct sp_pfcp *m
         read_far(value, ie->type == UPDATE_FAR ? SP_PFCP_UPDATE : SP_PFCP_REMOVE, fars);
         break;
     case CREATE_QER:
-        for (struct ie inner; next_ie(value, &inner);)
-            message->has_qfi |= inner.type == QFI;
+    case UPDATE_QER:
+    case CREATE_URR:
+    case UPDATE_URR:
+    case CREATE_BAR:
+    case UPDATE_BAR:
+    case UPDATE_BAR_IN_RESPONSE:
+        read_rule(value, message);
         break;
     case CAUSE:
         message->cause = sp_read_u8(value, "Cause");

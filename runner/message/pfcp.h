@@ -56,6 +56,7 @@ struct sp_pdr {
     enum sp_pfcp_change change;
     uint16_t id;
     enum sp_pfcp_side source;
+    bool filtered; /* by an SDF filter or an application */
     bool has_far;
     uint32_t far;
     struct sp_pfcp_tunnel local; /* F-TEID */
@@ -65,7 +66,8 @@ struct sp_far {
     enum sp_pfcp_change change;
     uint32_t id;
     bool has_action;
-    uint8_t action; /* enum sp_apply_action */
+    uint8_t action;        /* enum sp_apply_action */
+    bool reports_delivery; /* BDPN or DDPN, which bring reports without NOCP */
     enum sp_pfcp_side destination;
     struct sp_pfcp_tunnel remote; /* Outer Header Creation */
 };
@@ -91,6 +93,7 @@ struct sp_pfcp {
     const struct sp_far *fars;
     size_t far_count;
     bool drop_buffered; /* DROBU, TS 29.244 8.2.31, 8.2.32 */
+    bool holds_back;    /* a closed gate, a quota, a notification delay or extended buffering */
 
     uint8_t report_type;
     /* The Downlink Data Report, TS 29.244 7.5.8.2 */

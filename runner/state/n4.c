@@ -64,6 +64,11 @@ const struct sp_n4_session *sp_n4_session_for(const struct sp_subscriber *ue, co
     return NULL;
 }
 
+bool sp_has_plain_downlink(const struct sp_n4_session *session)
+{
+    return session->frame && !session->intricate;
+}
+
 uint64_t sp_n4_key(const struct sp_n4_session *session)
 {
     return session->keys[USER];
@@ -229,6 +234,25 @@ static uint8_t psi_of(const struct sp_subscriber *ue, const struct sp_n4_session
     return pending_count == 1 && !n4->of_sgw ? pending : 0;
 }
 
+static void take_rules(struct sp_n4_session *session, const struct sp_pfcp *pfcp)
+{
+    session->intricate |= pfcp->holds_back;
+    for (size_t i = 0; i < pfcp->far_count; i++)
+        session->intricate |= pfcp->fars[i].reports_delivery ||
+                              (pfcp->fars[i].id != session->downlink_far && pfcp->fars[i].action & SP_PFCP_NOTIFY);
+    for (size_t i = 0; i < pfcp->pdr_count; i++) {
+        const struct sp_pdr *pdr = &pfcp->pdrs[i];
+        if (pdr->change == SP_PFCP_REMOVE || (pdr->change == SP_PFCP_UPDATE && pdr->filtered))
+            session->catches_all = false;
+        else if (pdr->change == SP_PFCP_CREATE && pdr->source == SP_PFCP_CORE)
+            session->catches_all |= !pdr->filtered;
+        /* An update need not say which side its PDR is for. */
+        const bool downlink =
+            pdr->source == SP_PFCP_CORE || (pdr->change == SP_PFCP_UPDATE && pdr->source == SP_PFCP_NO_SIDE);
+        session->intricate |= downlink && pdr->has_far && pdr->far != session->downlink_far;
+    }
+}
+
 static void track_pfcp(struct sp_network *network, struct sp_subscriber *ue, const struct sp_message *message)
 {
     const struct sp_pfcp *pfcp = message->pfcp;
@@ -255,6 +279,7 @@ static void track_pfcp(struct sp_network *network, struct sp_subscriber *ue, con
     const struct sp_far *far = sp_downlink_far(session, pfcp);
     if (far)
         session->downlink_far = far->change == SP_PFCP_REMOVE ? 0 : far->id;
+    take_rules(session, pfcp);
     if (far && far->remote.address.length) {
         session->downlink_tunnel = far->remote;
         session->tunnel_frame = message->frame;

@@ -13,6 +13,8 @@ struct sp_n4_session {
     bool of_sgw;        /* it is on Sxa */
     bool unclaimed;     /* nothing has yet shown whose it is */
     bool more_prefixes; /* it has had more than the /64 of `ue_ipv6` */
+    bool catches_all;   /* a PDR takes any downlink packet */
+    bool intricate;     /* some rule other than `downlink_action` may bring, delay or prevent a report */
     uint64_t keys[2];   /* of its control and its user plane end */
     uint64_t upf_node;  /* a hash of its Node ID */
     struct sp_address ue_ipv4;
@@ -36,6 +38,8 @@ sp_identifier sp_identify_pfcp;
 const struct sp_n4_session *sp_n4_sessions(const struct sp_subscriber *ue);
 /* The one that a PFCP message concerns, or NULL. */
 const struct sp_n4_session *sp_n4_session_for(const struct sp_subscriber *ue, const struct sp_message *message);
+/* Whether all its rules have been seen, and `downlink_action` alone decides what the UPF reports. */
+bool sp_has_plain_downlink(const struct sp_n4_session *session);
 /* Tells the session from any other that the UPF has. 0 until the UPF's SEID is seen. */
 uint64_t sp_n4_key(const struct sp_n4_session *session);
 /* The same, as a PFCP message shows it. */

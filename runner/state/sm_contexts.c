@@ -3,6 +3,7 @@
 #include <arpa/inet.h>
 #include <string.h>
 
+#include "runner/message/ap.h"
 #include "runner/state/amf_events.h"
 
 struct sm_contexts {
@@ -362,6 +363,7 @@ static void take_transfer(const struct tracking *t)
     const char *failure_uri = sp_body_text(body, "n1n2FailureTxfNotifURI");
     if (failure_uri)
         set_uri(t, SP_FAILURE_CALLBACK, sp_callback_key(failure_uri));
+    t->context->has_had_transfer = true;
     t->context->transfer = (struct sp_pending_transfer){
         .frame = t->message->frame,
         .exchange = t->sbi->exchange,
@@ -393,9 +395,17 @@ static void take_policy_creation(const struct tracking *t)
         t->context->ipv4.length = 4;
 }
 
+static void take_flows(struct sp_sm_context *context, const struct sp_ap_item *n2)
+{
+    for (size_t i = 0; n2 && i < n2->flow_count; i++)
+        if (n2->flows[i].qos.present)
+            context->arp_priorities[n2->flows[i].qfi % SP_QFI_COUNT] = n2->flows[i].qos.arp_priority;
+}
+
 static void take_message(const struct tracking *t)
 {
     const json_t *body = t->sbi->body;
+    take_flows(t->context, t->sbi->n2);
     switch (t->message->event) {
     case SP_ON_SBI_RESPONSE(SP_SBI_CREATE_SM_CONTEXT):
         take_created(t);

@@ -37,6 +37,10 @@ struct sp_pending_transfer {
     bool asynchronous; /* the answer was WAITING_FOR_ASYNCHRONOUS_TRANSFER */
 };
 
+enum {
+    SP_QFI_COUNT = 64
+};
+
 enum sp_context_uri {
     SP_CONTEXT_BY_NAME,
     SP_CONTEXT_BY_ADDRESS,
@@ -67,8 +71,9 @@ struct sp_sm_context {
     bool may_change_access; /* the AMF has offered the move to 3GPP access, and awaits the answer */
     bool multi_access;
     bool ladn;
-    bool inside_ladn;  /* as the AMF last told the SMF */
-    bool has_home_smf; /* the AMF's peer is a V-SMF or I-SMF */
+    bool inside_ladn;      /* as the AMF last told the SMF */
+    bool has_had_transfer; /* so the capture has the connection on which the SMF makes its requests */
+    bool has_home_smf;     /* the AMF's peer is a V-SMF or I-SMF */
     enum sp_access access;
     enum sp_request_type request_type;
     struct sp_endpoint smf; /* of length 0 if only a relay was seen */
@@ -83,6 +88,7 @@ struct sp_sm_context {
 
     enum sp_user_plane user_plane;
     uint32_t user_plane_frame;
+    uint8_t arp_priorities[SP_QFI_COUNT]; /* by QFI, as the SMF last gave them for the RAN */
     struct sp_pending_transfer transfer;
     uint32_t refusal_frame; /* the AMF failed a transfer or said that it would, and has said no more since; or 0 */
 

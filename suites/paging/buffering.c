@@ -1,35 +1,39 @@
-/* The UPF's and the SMF's part in reaching an idle UE: TS 23.502 4.2.3.3 steps 2, 3 and 7. */
+/* The SMF's part in reaching an idle UE: TS 23.502 4.2.3.3 steps 3a and 7. */
 #include "runner/state/amf_events.h"
 #include "runner/state/n4.h"
 #include "suites/paging/downlink.h"
 
-/* The context of the session that a PFCP message is for, if N11 has shown it as active. */
-static const struct sp_sm_context *context_of(const struct sp_case *c, const struct sp_message *message)
+/* What the AMF says for one session, it says of the UE (TS 29.518 5.2.2.3.1.2). */
+static bool has_reason_to_wait(const struct sp_case *c)
 {
-    const struct sp_n4_session *session = sp_n4_session_for(c->ue, message);
-    const struct sp_sm_context *context = session ? sp_sm_context_of(c->ue, session->psi) : NULL;
-    return context && context->state == SP_CONTEXT_ACTIVE ? context : NULL;
+    for (const struct sp_sm_context *context = sp_sm_contexts(c->ue); context; context = context->next)
+        if (context->transfer.frame || context->refusal_frame)
+            return true;
+    return false;
 }
 
 static void judge_transfer_sent(struct sp_case *c, const struct sp_message *report)
 {
-    const struct sp_sm_context *context = sp_reports_downlink_data(report) ? context_of(c, report) : NULL;
+    const struct sp_sm_context *context = sp_reported_context(c, report);
     if (!context || context->user_plane != SP_USER_PLANE_DEACTIVATED || context->transfer.frame ||
         context->refusal_frame || (context->ladn && !context->inside_ladn))
         return;
     sp_cite(c, context->user_plane_frame);
+    sp_rely_since(c, context->create_frame);
     sp_await(c, SP_AFTERMATH, &context->psi, sizeof context->psi);
 }
 
 static void follow_transfer_sent(struct sp_case *c, const struct sp_message *message)
 {
     const uint8_t psi = *(const uint8_t *)c->memo;
-    if (sp_reports_downlink_data(message) && context_of(c, message) && context_of(c, message)->psi == psi)
+    const struct sp_sm_context *reported = sp_reported_context(c, message);
+    if (reported && reported->psi == psi)
         sp_absorb(c);
     else if (message->event == SP_ON_TRANSFER && sp_concerns(c, message, psi))
         sp_pass(c);
     /* The UE comes by itself, or the SMF has learnt elsewhere that it is unreachable and stops the reports. */
-    else if (sp_concerns(c, message, psi) || (message->pfcp && message->pfcp->drop_buffered) ||
+    else if (sp_concerns(c, message, psi) || sp_ue_appears(message) ||
+             (message->pfcp && (message->pfcp->drop_buffered || message->pfcp->holds_back)) ||
              message->event == SP_ON_PFCP(SP_PFCP_MODIFICATION_REQUEST) ||
              message->event == SP_ON_PFCP(SP_PFCP_DELETION_REQUEST) || sp_has_amf_reports(message) ||
              (message->sbi && message->sbi->operation == SP_SBI_OTHER))
@@ -38,23 +42,29 @@ static void follow_transfer_sent(struct sp_case *c, const struct sp_message *mes
 
 static void expire_transfer_sent(struct sp_case *c)
 {
-    if (sp_outlasted(c, SP_N11))
-        sp_breach(c, "no N1N2MessageTransfer for session %u after the UPF's report", *(const uint8_t *)c->memo);
-    sp_inconclusive(c, "the capture shows no N11 for long enough after the report");
+    const uint8_t psi = *(const uint8_t *)c->memo;
+    const struct sp_sm_context *context = sp_sm_context_of(c->ue, psi);
+    if (has_reason_to_wait(c))
+        sp_dismiss(c);
+    else if (!sp_outlasted(c, SP_N11 | SP_N2 | SP_N4))
+        sp_inconclusive(c, "the capture ends too soon after the report");
+    else if (!context || !context->create_frame || !context->has_had_transfer)
+        sp_warn(c, "no N1N2MessageTransfer for session %u is seen, but the capture may lack it, or the SMF's reason",
+                psi);
+    sp_breach(c, "no N1N2MessageTransfer for session %u after the UPF's report", psi);
 }
 
 const struct sp_check sp_smf_transfer_sent = {
     .id = "paging.buffering.transfer-sent",
     .title = "The SMF asks the AMF to reach the UE when the UPF reports downlink data",
     .role = SP_SMF,
-    .level = SP_SHOULD,
+    .level = SP_SHALL,
     .clause = "TS 23.502 4.2.3.3",
     .since = 15,
     .expected = "an N1N2MessageTransfer for that session",
-    .details = "Only a warning: the SMF may know from an event report that the capture lacks that the UE is "
-               "unreachable. Not judged for "
-               "a LADN session unless the UE is inside its area, or after the AMF has refused a transfer or reported "
-               "the UE unreachable.",
+    .details = "Only a warning unless the capture has the session's creation and an earlier transfer for it. Not "
+               "judged for a LADN session unless the UE is inside its area, nor once the AMF is trying to reach the "
+               "UE, has refused a transfer or has reported the UE unreachable.",
     .exercise = "downlink data for a session whose user plane is deactivated",
     .needs = {SP_N4, SP_N11},
     .on = {SP_ON_PFCP(SP_PFCP_REPORT_REQUEST)},
@@ -97,109 +107,6 @@ const struct sp_check sp_smf_no_repeat = {
     .needs = {SP_N11},
     .on = {SP_ON_TRANSFER},
     .judge = judge_repeat,
-};
-
-struct postponed {
-    uint8_t psi;
-    bool contacted;
-};
-
-static void judge_retry(struct sp_case *c, const struct sp_message *answer)
-{
-    const struct sp_sm_context *context = sp_sm_context_for(c->ue, answer);
-    if (context && g_str_has_prefix(sp_sbi_cause(answer->sbi), "TEMPORARY_REJECT_"))
-        sp_await(c, SP_AFTERMATH, &(struct postponed){context->psi, false}, sizeof(struct postponed));
-}
-
-static void follow_retry(struct sp_case *c, const struct sp_message *message)
-{
-    struct postponed *postponed = c->memo;
-    if (!sp_concerns(c, message, postponed->psi))
-        return;
-    if (message->event == SP_ON_TRANSFER || (message->sbi->response && message->sbi->part_count)) {
-        sp_pass(c);
-    } else if (message->event == SP_ON_CONTEXT_UPDATE && !postponed->contacted) {
-        postponed->contacted = true;
-        sp_cite(c, message->frame);
-        sp_await(c, SP_AFTERMATH, NULL, 0);
-    } else if (message->event == SP_ON_SBI_REQUEST(SP_SBI_RELEASE_SM_CONTEXT)) {
-        sp_dismiss(c);
-    }
-}
-
-static void expire_retry(struct sp_case *c)
-{
-    if (((const struct postponed *)c->memo)->contacted && sp_outlasted(c, SP_N11 | SP_N2))
-        sp_breach(c, "the transfer is not sent again, although an AMF has made contact");
-    sp_inconclusive(c, "the capture shows no AMF making contact soon enough, or ends too soon after it");
-}
-
-const struct sp_check sp_smf_retry = {
-    .id = "paging.buffering.retry-after-temporary-reject",
-    .title = "After a temporary reject, the SMF asks the AMF that next makes contact",
-    .role = SP_SMF,
-    .level = SP_SHOULD,
-    .clause = "TS 23.502 4.2.3.3",
-    .since = 15,
-    .expected = "the transfer again, or its contents in the answer to that AMF",
-    .details = "Only a warning: the SMF's guard timer, which is its own choice, may have run out.",
-    .exercise = "downlink data during a registration or a handover",
-    .needs = {SP_N11},
-    .on = {SP_ON_TRANSFER_ANSWER},
-    .judge = judge_retry,
-    .follow = follow_retry,
-    .expire = expire_retry,
-};
-
-struct instruction {
-    uint32_t session; /* its first frame */
-    uint32_t sequence;
-    uint8_t action;
-    bool in_force;
-};
-
-static void judge_reports(struct sp_case *c, const struct sp_message *request)
-{
-    const struct sp_n4_session *session = sp_n4_session_for(c->ue, request);
-    const struct sp_far *far = session ? sp_downlink_far(session, request->pfcp) : NULL;
-    if (far && far->has_action && !(far->action & SP_PFCP_FORWARD))
-        sp_await(c, 3600 * SP_SECOND,
-                 &(struct instruction){session->frame, request->pfcp->sequence, far->action, false},
-                 sizeof(struct instruction));
-}
-
-static void follow_reports(struct sp_case *c, const struct sp_message *message)
-{
-    struct instruction *instruction = c->memo;
-    const struct sp_n4_session *session = message->pfcp ? sp_n4_session_for(c->ue, message) : NULL;
-    if (!session || session->frame != instruction->session)
-        return;
-    if (message->event == SP_ON_PFCP(SP_PFCP_MODIFICATION_RESPONSE) && message->pfcp->sequence == instruction->sequence)
-        instruction->in_force = message->pfcp->cause == SP_PFCP_ACCEPTED;
-    else if (message->event == SP_ON_PFCP(SP_PFCP_MODIFICATION_REQUEST) ||
-             message->event == SP_ON_PFCP(SP_PFCP_DELETION_REQUEST))
-        sp_dismiss(c);
-    else if (sp_reports_downlink_data(message) && !instruction->in_force)
-        sp_inconclusive(c, "the report may have crossed the instruction, whose acceptance is not seen");
-    else if (sp_reports_downlink_data(message))
-        sp_require(c, instruction->action & SP_PFCP_NOTIFY, "a downlink data report, although the SMF asked for none");
-}
-
-const struct sp_check sp_upf_reports = {
-    .id = "paging.buffering.reports-when-asked",
-    .title = "The UPF reports downlink data only if the SMF has asked it to",
-    .role = SP_UPF,
-    .level = SP_SHOULD,
-    .clause = "TS 23.502 4.2.3.3",
-    .since = 15,
-    .expected = "a Downlink Data Report only while the FAR has the NOCP flag",
-    .details = "Only a warning: a subscription to the delivery status of downlink data also brings such reports.",
-    .exercise = "downlink data for a session that the UPF buffers or drops",
-    .needs = {SP_N4},
-    .on = {SP_ON_PFCP(SP_PFCP_MODIFICATION_REQUEST)},
-    .judge = judge_reports,
-    .follow = follow_reports,
-    .expire = sp_dismiss,
 };
 
 static void judge_release(struct sp_case *c, const struct sp_message *update)

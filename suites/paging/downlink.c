@@ -2,6 +2,7 @@
 
 #include "runner/message/pfcp.h"
 #include "runner/state/ap_effect.h"
+#include "runner/state/n4.h"
 #include "runner/state/paging.h"
 
 bool sp_downlink_in(struct sp_case *c, const struct sp_message *message, struct sp_downlink *downlink)
@@ -82,4 +83,11 @@ enum sp_answer sp_is_regulatory(const struct sp_case *c, const struct sp_downlin
     if (!downlink->arp_priority || !sp_declares(c->profile, SP_PRIORITY_SERVICES_ARP))
         return SP_NOT_SAID;
     return downlink->arp_priority <= sp_variant_number(c->profile, SP_PRIORITY_SERVICES_ARP) ? SP_SAID_YES : SP_SAID_NO;
+}
+
+const struct sp_sm_context *sp_reported_context(const struct sp_case *c, const struct sp_message *message)
+{
+    const struct sp_n4_session *session = sp_reports_downlink_data(message) ? sp_n4_session_for(c->ue, message) : NULL;
+    const struct sp_sm_context *context = session ? sp_sm_context_of(c->ue, session->psi) : NULL;
+    return context && context->state == SP_CONTEXT_ACTIVE ? context : NULL;
 }

@@ -14,6 +14,7 @@ struct owed {
     uint8_t psi;
     bool has_uri;
     bool may_have_expired; /* the request came so late that the paging timer may have just run out */
+    bool accepted;         /* the AMF has accepted the UE's request */
     bool served;           /* the AMF has since released the connection in good order */
 };
 
@@ -38,6 +39,7 @@ static void follow_progress(struct sp_case *c, const struct sp_message *message,
         type == SP_5GMM_SECURITY_MODE_COMMAND) {
         sp_await(c, 2 * SP_REQUEST_TIME, NULL, 0);
     } else if (type == SP_5GMM_SERVICE_ACCEPT || type == SP_5GMM_REGISTRATION_ACCEPT) {
+        ((struct owed *)c->memo)->accepted = true;
         sp_cite(c, message->frame);
         sp_await(c, wait, NULL, 0);
     } else if (message->event == SP_ON_NGAP(SP_NGAP_UE_CONTEXT_RELEASE_COMMAND) && sp_is_orderly_release(message) &&
@@ -204,6 +206,113 @@ const struct sp_check sp_listed_offered = {
     .judge = judge_listed,
     .follow = follow_listed,
     .expire = expire_listed,
+};
+
+static void judge_stored(struct sp_case *c, const struct sp_message *request)
+{
+    const struct sp_page *page = sp_open_page(c->ue, SP_5GS, c->time);
+    uint16_t active = UINT16_MAX;
+    sp_nas_bitmap(request->nas, SP_IE_PDU_SESSION_STATUS, &active);
+    if (!page || request->access != SP_ACCESS_3GPP || sp_nas_ie(request->nas, SP_IE_UE_REQUEST_TYPE) ||
+        (sp_nas_octet(request->nas, SP_IE_SERVICE_TYPE) & 0xf) != SP_SERVICE_MOBILE_TERMINATED ||
+        sp_mobility_of(c->ue, SP_5GS)->area_bound)
+        return;
+    for (const struct sp_sm_context *context = sp_sm_contexts(c->ue); context; context = context->next) {
+        const struct sp_pending_transfer *transfer = &context->transfer;
+        /* Without a URI, the AMF gives a request up in silence. */
+        if (!transfer->answer_frame || !transfer->has_n2 || transfer->has_n1 || transfer->asynchronous ||
+            !context->access_known || context->access != SP_ACCESS_3GPP || context->multi_access ||
+            !(active >> context->psi & 1) || c->time - transfer->time > SP_REQUEST_TIME ||
+            (comes_late(c) && !transfer->has_failure_uri))
+            continue;
+        struct sp_case *each = sp_another_case(c);
+        sp_cite(each, transfer->frame);
+        sp_cite(each, page->frame);
+        sp_await(each, SP_AFTERMATH, &(struct owed){.psi = context->psi, .may_have_expired = comes_late(c)},
+                 sizeof(struct owed));
+    }
+}
+
+static void follow_stored(struct sp_case *c, const struct sp_message *message)
+{
+    const struct owed *owed = c->memo;
+    uint16_t failed = 0;
+    if (message->nas)
+        sp_nas_bitmap(message->nas, SP_IE_PDU_SESSION_REACTIVATION_RESULT, &failed);
+    follow_progress(c, message, SP_AFTERMATH);
+    const bool about_it = sp_concerns(c, message, owed->psi);
+    const bool released = message->event == SP_ON_NGAP(SP_NGAP_UE_CONTEXT_RELEASE_COMMAND);
+    if ((message->ap && sp_ap_item(message->ap, SP_TO_SET_UP, owed->psi)) ||
+        (about_it && message->event == SP_ON_CONTEXT_UPDATE))
+        sp_pass(c);
+    else if (about_it && message->event == SP_ON_TRANSFER_FAILURE && owed->accepted &&
+             sp_has_cause(message, "UE_NOT_RESPONDING") && !crosses_the_expiry(c, message))
+        sp_breach(c, "UE_NOT_RESPONDING for session %u, although it has accepted the UE's answer", owed->psi);
+    else if (about_it || failed >> owed->psi & 1 || is_overtaken(c, message, owed->psi) ||
+             (released && !owed->served) || message->event == SP_ON_NGAP(SP_NGAP_INITIAL_CONTEXT_SETUP_FAILURE) ||
+             sp_has_amf_reports(message) || (message->nas && sp_nas_ie(message->nas, SP_IE_SERVICE_AREA_LIST)))
+        sp_dismiss(c);
+}
+
+static void expire_stored(struct sp_case *c)
+{
+    const struct owed *owed = c->memo;
+    if (!owed->accepted)
+        sp_inconclusive(c, "the capture does not show the UE's answer being accepted");
+    else if (requests_are_recognised(c) && debt_is_overdue(c))
+        sp_breach(c, "it accepts the UE's answer, but neither sets up session %u nor goes back to its SMF", owed->psi);
+}
+
+const struct sp_check sp_stored_served = {
+    .id = "paging.outcome.request-served",
+    .title = "The session that the UE was paged for is set up when it answers",
+    .role = SP_AMF,
+    .level = SP_SHALL,
+    .clause = "TS 29.518 5.2.2.3.1.2",
+    .since = 15,
+    .expected = "resources asked for with the stored N2 information, or the SMF asked for it anew",
+    .details = "Judged for a session on 3GPP access. Not if the UE rejects the page, calls the session inactive or is "
+               "under service area restrictions, nor if the AMF tells the UE or the SMF of another obstacle.",
+    .exercise = "an answered page for downlink data",
+    .needs = {SP_N11, SP_N2, SP_N1},
+    .on = {SP_ON_NAS(SP_5GMM_SERVICE_REQUEST)},
+    .judge = judge_stored,
+    .follow = follow_stored,
+    .expire = expire_stored,
+};
+
+static void judge_cause(struct sp_case *c, const struct sp_message *failure)
+{
+    const struct sp_sm_context *context = sp_sm_context_for(c->ue, failure);
+    const char *cause = sp_sbi_cause(failure->sbi);
+    if (!failure->sbi->body || !*cause)
+        return;
+    if (sp_has_cause(failure, "ATTEMPTING_TO_REACH_UE") || sp_has_cause(failure, "N1_N2_TRANSFER_INITIATED") ||
+        sp_has_cause(failure, "WAITING_FOR_ASYNCHRONOUS_TRANSFER")) {
+        sp_breach(c, "the cause %s, which is no failure", cause);
+    } else if (sp_has_cause(failure, "UE_NOT_REACHABLE_FOR_SESSION") && context && context->access_known &&
+               context->access == SP_ACCESS_3GPP && !context->multi_access && context->transfer.frame &&
+               sp_session_of(c->ue, context->psi)->access == SP_ACCESS_3GPP) {
+        sp_cite(c, context->transfer.frame);
+        sp_rely_since(c, context->frame);
+        sp_breach(c, "the cause %s for session %u, which is on 3GPP access", cause, context->psi);
+    }
+    sp_pass(c);
+}
+
+const struct sp_check sp_failure_cause = {
+    .id = "paging.outcome.failure-cause",
+    .title = "A failure notification has a cause that fits it",
+    .role = SP_AMF,
+    .level = SP_SHALL,
+    .clause = "TS 29.518 6.1.5.6.3.1",
+    .since = 15,
+    .expected = "a cause of failure; UE_NOT_REACHABLE_FOR_SESSION only for a non-3GPP session (6.1.6.3.6)",
+    .details = "A cause that the clause does not know passes, since later releases add some.",
+    .exercise = "downlink data for a UE that does not answer, or declines",
+    .needs = {SP_N11},
+    .on = {SP_ON_TRANSFER_FAILURE},
+    .judge = judge_cause,
 };
 
 struct unanswered {

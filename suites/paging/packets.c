@@ -1,13 +1,12 @@
-/*
- * What user packets show of the UPF's buffering: TS 23.502 4.2.3.3 steps 2a and 8. Nothing here fails a device: a
- * capture does not show that a packet has reached the UPF, which PDR takes it, or that it lacks none on N3.
- */
+/* What user packets show of the UPF's buffering: TS 23.502 4.2.3.3 steps 2a and 8. */
 #include "runner/engine/check.h"
 #include "runner/state/n4.h"
 #include "runner/state/watches.h"
 
 /* Above the longest Downlink Data Notification Delay, TS 29.244 8.2.28. */
 #define REPORT_TIME (15 * SP_SECOND)
+/* Where the SMF has set no such delay. */
+#define PLAIN_REPORT_TIME (5 * SP_SECOND)
 /* For the UPF's answer, and the packets that follow it. */
 #define DELIVERY_TIME (3 * SP_SECOND)
 /* Data that has waited for longer than a paging takes may rightly have been given up (TS 23.502 4.2.3.3 step 3c). */
@@ -22,6 +21,7 @@ static bool is_for(const struct sp_case *c, const struct sp_message *message, ui
 struct arrival {
     uint64_t n4;
     bool settled; /* some packet has come too late to have been forwarded */
+    bool certain; /* no rule but the FAR has a say in whether it is reported */
 };
 
 static void judge_report(struct sp_case *c, const struct sp_message *message)
@@ -33,7 +33,9 @@ static void judge_report(struct sp_case *c, const struct sp_message *message)
     if (!session || !(session->downlink_action & SP_PFCP_NOTIFY) || watch->buffer.reported)
         return;
     sp_cite(c, watch->frame);
-    sp_await(c, REPORT_TIME, &(struct arrival){watch->n4, message->sample->settled}, sizeof(struct arrival));
+    const struct arrival arrival = {watch->n4, message->sample->settled,
+                                    sp_has_plain_downlink(session) && session->catches_all};
+    sp_await(c, arrival.certain ? PLAIN_REPORT_TIME : REPORT_TIME, &arrival, sizeof arrival);
 }
 
 static void follow_arrivals(struct sp_case *c, const struct sp_message *message)
@@ -44,7 +46,7 @@ static void follow_arrivals(struct sp_case *c, const struct sp_message *message)
     sp_absorb(c);
     sp_cite(c, message->frame);
     arrival->settled = message->sample->settled;
-    sp_await(c, REPORT_TIME, NULL, 0);
+    sp_await(c, arrival->certain ? PLAIN_REPORT_TIME : REPORT_TIME, NULL, 0);
 }
 
 static void follow_report(struct sp_case *c, const struct sp_message *message)
@@ -61,25 +63,28 @@ static void follow_report(struct sp_case *c, const struct sp_message *message)
 
 static void expire_report(struct sp_case *c)
 {
-    if (!((const struct arrival *)c->memo)->settled)
+    const struct arrival *arrival = c->memo;
+    if (!arrival->settled)
         return;
-    if (sp_outlasted(c, SP_N4))
-        sp_breach(c, "no Downlink Data Report follows a packet for the UE's address");
-    sp_inconclusive(c, "the capture shows no N4 for long enough after the packet");
+    if (!sp_outlasted(c, SP_N4))
+        sp_inconclusive(c, "the capture shows no N4 for long enough after the packet");
+    else if (!arrival->certain)
+        sp_warn(c, "no Downlink Data Report follows a packet for the UE's address, but another rule may hold it back");
+    sp_breach(c, "no Downlink Data Report follows a packet for the UE's address");
 }
 
 const struct sp_check sp_upf_data_reported = {
     .id = "paging.buffering.data-reported",
     .title = "The UPF reports the first downlink packet that it buffers",
     .role = SP_UPF,
-    .level = SP_SHOULD,
+    .level = SP_SHALL,
     .clause = "TS 29.244 5.2.3.1",
     .since = 15,
     .expected = "a Session Report Request with a Downlink Data Report, while the FAR has the BUFF and NOCP flags",
-    .details =
-        "Only a warning: the packet may not have reached this UPF, a gate or another PDR may drop it, or the SMF "
-        "may have asked for extended buffering. Only the session's first report is judged, not one for each "
-        "flow. The packet must have the UE's address, and so be captured behind any NAT.",
+    .details = "It fails only if the capture has the session's establishment, with one downlink FAR, a PDR that takes "
+               "any packet, and no closed gate, quota, notification delay or extended buffering. Otherwise it warns. "
+               "Only the session's first report is judged, not one for each flow. The packet must have the UE's "
+               "address, and so be captured behind any NAT.",
     .exercise = "downlink data for an idle UE, captured on N6 and N4",
     .needs = {SP_N6, SP_N4},
     .on = {SP_ON_SAMPLE(SP_BUFFERED)},

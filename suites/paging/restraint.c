@@ -40,6 +40,7 @@ struct restraint {
     struct word word;
     uint8_t psi;
     bool regulatory_only;
+    bool notified; /* by an event report, and not by the refusal of one request */
     bool reported; /* the UPF has reported data for the session since */
 };
 
@@ -67,7 +68,7 @@ static void judge_unreachable(struct sp_case *c, const struct sp_message *messag
     for (const struct sp_sm_context *context = sp_sm_contexts(c->ue); context; context = context->next)
         if (reachability ? is_told(context, message) : context == refused)
             sp_await(sp_another_case(c), reachability ? WATCH_TIME : 2 * SP_REQUEST_TIME,
-                     &(struct restraint){word_in(message), context->psi, regulatory_only, false},
+                     &(struct restraint){word_in(message), context->psi, regulatory_only, reachability != NULL, false},
                      sizeof(struct restraint));
 }
 
@@ -105,7 +106,9 @@ static void follow_unreachable(struct sp_case *c, const struct sp_message *messa
             sp_inconclusive(c,
                             "a transfer for session %u, which may be for a priority service; a profile's %s would tell",
                             restraint->psi, SP_PRIORITY_SERVICES_ARP);
-        sp_breach(c, "a transfer for session %u, with no word from the AMF since", restraint->psi);
+        else if (!restraint->notified || regulatory == SP_NOT_SAID)
+            sp_warn(c, "a transfer for session %u, with no word from the AMF since", restraint->psi);
+        sp_breach(c, "a transfer for session %u, with no word from the AMF since its event report", restraint->psi);
     }
 }
 
@@ -113,12 +116,13 @@ const struct sp_check sp_smf_restraint = {
     .id = "paging.buffering.no-transfer-while-unreachable",
     .title = "An SMF that has been told that the UE is unreachable does not ask for it",
     .role = SP_SMF,
-    .level = SP_SHOULD,
+    .level = SP_SHALL,
     .clause = "TS 23.502 4.2.3.3",
     .since = 15,
     .expected = "no transfer for downlink data until the AMF makes contact",
-    .details = "Only a warning: step 3a says that the SMF does not ask, but step 3c and TS 29.518 5.2.2.3.1.2 leave it "
-               "to policy. In a non-allowed area, an emergency session and a priority service are excepted.",
+    .details = "It fails after an event report (step 3a). After a refused transfer it warns, since step 3c and TS "
+               "29.518 5.2.2.3.1.2 leave the next one to policy. In a non-allowed area, an emergency session and a "
+               "priority service are excepted.",
     .exercise = "downlink data after the AMF has refused a transfer, or has reported UNREACHABLE or REGULATORY_ONLY",
     .needs = {SP_N11},
     .on = {SP_ON_TRANSFER_ANSWER, ON_EVENT_REPORT},

@@ -153,6 +153,14 @@ static void judge_set_up(struct sp_case *c, struct attempt *attempt, const struc
     sp_pass(c);
 }
 
+/* The AMF has gone back to the SMF, or a handover has begun, during which it may hold the request. */
+static bool is_overtaken(const struct sp_case *c, const struct attempt *attempt, const struct sp_message *message)
+{
+    return (sp_concerns(c, message, attempt->downlink.psi) && !message->sbi->response) ||
+           message->event == SP_ON_NGAP(SP_NGAP_HANDOVER_REQUIRED) ||
+           message->event == SP_ON_NGAP(SP_NGAP_PATH_SWITCH_REQUEST);
+}
+
 static void follow_route(struct sp_case *c, const struct sp_message *message)
 {
     struct attempt *attempt = c->memo;
@@ -164,6 +172,7 @@ static void follow_route(struct sp_case *c, const struct sp_message *message)
         if (!attempt->attempting && !attempt->initiated)
             sp_dismiss(c);
     } else if (sp_ue_appears(message) || message->event == SP_ON_TRANSFER || sp_ends_path(attempt->path, message) ||
+               (connected && is_overtaken(c, attempt, message)) ||
                (connected && message->event == SP_ON_NGAP(SP_NGAP_PAGING))) {
         /* A page for a connected UE is paging.page.idle-only's to judge. */
         sp_dismiss(c);
@@ -176,6 +185,14 @@ static void follow_route(struct sp_case *c, const struct sp_message *message)
     }
     if (!connected && attempt->summoned && (attempt->attempting || attempt->initiated))
         sp_require(c, attempt->attempting, "N1_N2_TRANSFER_INITIATED, although it had to page or notify the UE first");
+}
+
+static void expire_route(struct sp_case *c)
+{
+    const struct attempt *attempt = c->memo;
+    if (attempt->path.connection && attempt->initiated && !attempt->summoned && sp_outlasted(c, SP_N2))
+        sp_breach(c, "N1_N2_TRANSFER_INITIATED, but the RAN is not asked for session %u", attempt->downlink.psi);
+    sp_inconclusive(c, "the capture does not show the outcome");
 }
 
 const struct sp_check sp_transfer_route = {
@@ -192,6 +209,7 @@ const struct sp_check sp_transfer_route = {
     .on = {SP_ON_TRANSFER},
     .judge = judge_route,
     .follow = follow_route,
+    .expire = expire_route,
 };
 
 static void judge_unreachable(struct sp_case *c, const struct sp_message *transfer)
@@ -212,9 +230,14 @@ static void follow_unreachable(struct sp_case *c, const struct sp_message *messa
     const bool mico = sp_mobility_of(c->ue, SP_5GS)->on[SP_ACCESS_3GPP].state == SP_REGISTERED;
     if (sp_ue_appears(message))
         sp_dismiss(c);
-    else if (sp_answers_transfer(c->memo, message))
-        sp_require(c, !sp_has_cause(message, "ATTEMPTING_TO_REACH_UE"), "ATTEMPTING_TO_REACH_UE for an idle UE that %s",
-                   mico ? "is in MICO mode" : "is not registered over 3GPP access");
+    if (!sp_answers_transfer(c->memo, message))
+        return;
+    const bool wrong = sp_has_cause(message, "ATTEMPTING_TO_REACH_UE") ||
+                       sp_has_cause(message, "N1_N2_TRANSFER_INITIATED") ||
+                       sp_has_cause(message, "HIGHER_PRIORITY_REQUEST_ONGOING") ||
+                       (sp_has_cause(message, "UE_IN_NON_ALLOWED_AREA") && !sp_mobility_of(c->ue, SP_5GS)->area_bound);
+    sp_require(c, !wrong, "%s for an idle UE that %s", sp_sbi_cause(message->sbi),
+               mico ? "is in MICO mode" : "is not registered over 3GPP access");
 }
 
 const struct sp_check sp_transfer_unreachable = {
@@ -239,10 +262,8 @@ static void judge_priority(struct sp_case *c, const struct sp_message *transfer)
     if (!sp_downlink_in(c, transfer, &downlink))
         return;
     const struct sp_sm_context *first = sp_other_attempt(c, downlink.psi);
-    /* A lower number is a higher priority. A request for the other access may need a page of its own. */
-    if (!first || !first->transfer.arp_priority || downlink.arp_priority < first->transfer.arp_priority ||
-        !first->access_known || first->access != SP_ACCESS_3GPP || !downlink.access_known ||
-        downlink.access != SP_ACCESS_3GPP)
+    /* A lower number is a higher priority. The clause makes no exception for the other access. */
+    if (!first || !first->transfer.arp_priority || downlink.arp_priority < first->transfer.arp_priority)
         return;
     sp_cite(c, first->transfer.frame);
     sp_await(c, SP_AFTERMATH, &downlink, sizeof downlink);
@@ -265,7 +286,7 @@ const struct sp_check sp_transfer_priority = {
     .clause = "TS 29.518 5.2.2.3.1.2",
     .since = 15,
     .expected = "409 HIGHER_PRIORITY_REQUEST_ONGOING",
-    .details = "Judged for two sessions on 3GPP access whose requests both give an ARP.",
+    .details = "Judged for two sessions, on either access, whose requests both give an ARP.",
     .exercise = "downlink data for a second session while the UE is being paged",
     .unless = "overlapping-pages",
     .needs = {SP_N11, SP_N2},
