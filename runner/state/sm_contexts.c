@@ -364,6 +364,8 @@ static void take_transfer(const struct tracking *t)
     if (failure_uri)
         set_uri(t, SP_FAILURE_CALLBACK, sp_callback_key(failure_uri));
     t->context->has_had_transfer = true;
+    t->context->creation_missed |= !t->context->create_frame && sp_body_at(body, "n1MessageContainer") &&
+                                   sp_session_of(t->ue, t->context->psi)->state == SP_CONTEXT_PENDING;
     t->context->transfer = (struct sp_pending_transfer){
         .frame = t->message->frame,
         .exchange = t->sbi->exchange,

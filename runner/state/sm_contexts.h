@@ -73,7 +73,8 @@ struct sp_sm_context {
     bool ladn;
     bool inside_ladn;      /* as the AMF last told the SMF */
     bool has_had_transfer; /* so the capture has the connection on which the SMF makes its requests */
-    bool has_home_smf;     /* the AMF's peer is a V-SMF or I-SMF */
+    bool creation_missed; /* the capture has the UE's request and the SMF's accept, but not the AMF's request between */
+    bool has_home_smf;    /* the AMF's peer is a V-SMF or I-SMF */
     enum sp_access access;
     enum sp_request_type request_type;
     struct sp_endpoint smf; /* of length 0 if only a relay was seen */

@@ -1,7 +1,16 @@
 /* The SMF's part in reaching an idle UE: TS 23.502 4.2.3.3 steps 3a and 7. */
+#include <string.h>
+
 #include "runner/state/amf_events.h"
 #include "runner/state/n4.h"
 #include "suites/paging/downlink.h"
+
+struct notified {
+    uint8_t psi;          /* 0 without N11 */
+    uint8_t arp_priority; /* of the reported flow, or 0 */
+    bool several;         /* the UPF has reported again */
+    bool misdirected;     /* the SMF has asked for another session instead */
+};
 
 /* What the AMF says for one session, it says of the UE (TS 29.518 5.2.2.3.1.2). */
 static bool has_reason_to_wait(const struct sp_case *c)
@@ -15,36 +24,88 @@ static bool has_reason_to_wait(const struct sp_case *c)
 static void judge_transfer_sent(struct sp_case *c, const struct sp_message *report)
 {
     const struct sp_sm_context *context = sp_reported_context(c, report);
+    const struct sp_n4_session *session = sp_reports_downlink_data(report) ? sp_n4_session_for(c->ue, report) : NULL;
+    if (session && report->pfcp->reported_qfis && !session->report_frame && !sp_captured(c, SP_N11)) {
+        /* The transfer may be the first that the capture has of N11. */
+        sp_await(c, SP_AFTERMATH, &(struct notified){0}, sizeof(struct notified));
+        return;
+    }
     if (!context || context->user_plane != SP_USER_PLANE_DEACTIVATED || context->transfer.frame ||
         context->refusal_frame || (context->ladn && !context->inside_ladn))
         return;
     sp_cite(c, context->user_plane_frame);
     sp_rely_since(c, context->create_frame);
-    sp_await(c, SP_AFTERMATH, &context->psi, sizeof context->psi);
+    const struct notified notified = {.psi = context->psi, .arp_priority = sp_reported_arp(context, report)};
+    sp_await(c, SP_AFTERMATH, &notified, sizeof notified);
+}
+
+/* The UE comes by itself, or the SMF has learnt elsewhere that it is unreachable and stops the reports. */
+static bool gives_an_excuse(const struct sp_case *c, const struct sp_message *message, unsigned psi)
+{
+    return sp_concerns(c, message, psi) || sp_ue_appears(message) ||
+           (message->pfcp && (message->pfcp->drop_buffered || message->pfcp->holds_back)) ||
+           message->event == SP_ON_PFCP(SP_PFCP_MODIFICATION_REQUEST) ||
+           message->event == SP_ON_PFCP(SP_PFCP_DELETION_REQUEST) || sp_has_amf_reports(message) ||
+           (message->sbi && message->sbi->operation == SP_SBI_OTHER);
+}
+
+/* TS 23.501 5.4.3.2: the ARP is that of the QoS flow that the data is for. */
+static void judge_contents(struct sp_case *c, const struct sp_message *transfer)
+{
+    const struct notified *notified = c->memo;
+    const json_t *body = transfer->sbi->body;
+    const struct sp_sm_context *context = sp_sm_context_of(c->ue, notified->psi);
+    const int64_t level = sp_body_number(body, "arp.priorityLevel", 0);
+    const bool of_another_flow = notified->arp_priority && level > notified->arp_priority && level <= UINT8_MAX &&
+                                 memchr(context->arp_priorities, (int)level, sizeof context->arp_priorities);
+    if (!sp_body_at(body, "n2InfoContainer") && !sp_body_at(body, "n1MessageContainer") && !sp_body_at(body, "mtData"))
+        sp_breach(c, "a transfer for session %u without N2 SM information, or anything else to pass on", notified->psi);
+    else if (of_another_flow && !notified->several)
+        sp_breach(c, "a transfer with another flow's ARP level %d, for data of level %u", (int)level,
+                  notified->arp_priority);
+    sp_pass(c);
+}
+
+/* Whether it asks for the user plane of a session that the UPF would have reported any data for, and has not. */
+static bool is_misdirected(struct sp_case *c, const struct sp_message *transfer)
+{
+    struct sp_downlink downlink;
+    if (transfer->time - c->time > SP_SECOND || !sp_downlink_in(c, transfer, &downlink))
+        return false;
+    for (const struct sp_n4_session *session = sp_n4_sessions(c->ue); session; session = session->next)
+        if (session->psi == downlink.psi)
+            return session->downlink_action & SP_PFCP_NOTIFY && !session->report_frame;
+    return false;
 }
 
 static void follow_transfer_sent(struct sp_case *c, const struct sp_message *message)
 {
-    const uint8_t psi = *(const uint8_t *)c->memo;
+    struct notified *notified = c->memo;
+    const uint8_t psi = notified->psi;
+    if (!psi)
+        return;
     const struct sp_sm_context *reported = sp_reported_context(c, message);
-    if (reported && reported->psi == psi)
+    if (reported && reported->psi == psi) {
+        notified->several = true;
         sp_absorb(c);
-    else if (message->event == SP_ON_TRANSFER && sp_concerns(c, message, psi))
-        sp_pass(c);
-    /* The UE comes by itself, or the SMF has learnt elsewhere that it is unreachable and stops the reports. */
-    else if (sp_concerns(c, message, psi) || sp_ue_appears(message) ||
-             (message->pfcp && (message->pfcp->drop_buffered || message->pfcp->holds_back)) ||
-             message->event == SP_ON_PFCP(SP_PFCP_MODIFICATION_REQUEST) ||
-             message->event == SP_ON_PFCP(SP_PFCP_DELETION_REQUEST) || sp_has_amf_reports(message) ||
-             (message->sbi && message->sbi->operation == SP_SBI_OTHER))
+    } else if (message->event == SP_ON_TRANSFER && sp_concerns(c, message, psi)) {
+        judge_contents(c, message);
+    } else if (message->event == SP_ON_TRANSFER && !has_reason_to_wait(c) && is_misdirected(c, message)) {
+        notified->misdirected = true;
+        sp_cite(c, message->frame);
+    } else if (notified->misdirected ? sp_concerns(c, message, psi) : gives_an_excuse(c, message, psi)) {
         sp_dismiss(c);
+    }
 }
 
 static void expire_transfer_sent(struct sp_case *c)
 {
-    const uint8_t psi = *(const uint8_t *)c->memo;
+    const struct notified *notified = c->memo;
+    const uint8_t psi = notified->psi;
     const struct sp_sm_context *context = sp_sm_context_of(c->ue, psi);
-    if (has_reason_to_wait(c))
+    if (!sp_captured(c, SP_N11))
+        sp_inconclusive(c, "N11 would show whether the SMF asks the AMF to reach the UE");
+    else if (!psi || (!notified->misdirected && has_reason_to_wait(c)))
         sp_dismiss(c);
     else if (!sp_outlasted(c, SP_N11 | SP_N2 | SP_N4))
         sp_inconclusive(c, "the capture ends too soon after the report");
@@ -61,7 +122,7 @@ const struct sp_check sp_smf_transfer_sent = {
     .level = SP_SHALL,
     .clause = "TS 23.502 4.2.3.3",
     .since = 15,
-    .expected = "an N1N2MessageTransfer for that session",
+    .expected = "an N1N2MessageTransfer for that session, with N2 SM information and no other flow's ARP",
     .details = "Only a warning unless the capture has the session's creation and an earlier transfer for it. Not "
                "judged for a LADN session unless the UE is inside its area, nor once the AMF is trying to reach the "
                "UE, has refused a transfer or has reported the UE unreachable.",

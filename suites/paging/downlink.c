@@ -91,3 +91,15 @@ const struct sp_sm_context *sp_reported_context(const struct sp_case *c, const s
     const struct sp_sm_context *context = session ? sp_sm_context_of(c->ue, session->psi) : NULL;
     return context && context->state == SP_CONTEXT_ACTIVE ? context : NULL;
 }
+
+uint8_t sp_reported_arp(const struct sp_sm_context *context, const struct sp_message *report)
+{
+    /* A lower number is a higher priority. */
+    uint8_t highest = 0;
+    for (unsigned qfi = 0; qfi < SP_QFI_COUNT; qfi++) {
+        const uint8_t level = report->pfcp->reported_qfis >> qfi & 1 ? context->arp_priorities[qfi] : 0;
+        if (level && (!highest || level < highest))
+            highest = level;
+    }
+    return highest;
+}

@@ -32,6 +32,8 @@ bool sp_answers_transfer(const struct sp_downlink *downlink, const struct sp_mes
 bool sp_reports_downlink_data(const struct sp_message *message);
 /* The context of the session that a UPF reports downlink data for, if N11 has shown it as active; or NULL. */
 const struct sp_sm_context *sp_reported_context(const struct sp_case *c, const struct sp_message *message);
+/* The highest ARP priority level among the QoS flows that the report names, or 0 if none is known. */
+uint8_t sp_reported_arp(const struct sp_sm_context *context, const struct sp_message *report);
 bool sp_has_cause(const struct sp_message *message, const char *cause);
 /* Whether a service message is about this session. */
 bool sp_concerns(const struct sp_case *c, const struct sp_message *message, unsigned psi);

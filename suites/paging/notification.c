@@ -68,6 +68,9 @@ static void follow_answer(struct sp_case *c, const struct sp_message *message)
     if (nas && nas->plain.type == SP_5GMM_NOTIFICATION_RESPONSE) {
         sp_require(c, notified->path.access == SP_ACCESS_NON_3GPP,
                    "NOTIFICATION RESPONSE, which answers only a NOTIFICATION sent over non-3GPP access");
+    } else if (on_path && notified->path.access == SP_ACCESS_NON_3GPP && nas->plain.type == SP_5GMM_SERVICE_REQUEST &&
+               (sp_nas_octet(nas, SP_IE_SERVICE_TYPE) & 0xf) == SP_SERVICE_MOBILE_TERMINATED) {
+        sp_breach(c, "a SERVICE REQUEST for mobile terminated services, but over non-3GPP access");
     } else if (stops_t3565(message)) {
         sp_pass(c);
     } else if (sp_ends_path(notified->path, message)) {
@@ -129,18 +132,24 @@ static int64_t longest_t3565(const struct sp_case *c, enum sp_access access)
     return access == SP_ACCESS_NON_3GPP ? T3565 : connection && connection->on_nr ? SATELLITE_T3565 : LONGEST_T3565;
 }
 
-/* After the fifth expiry the procedure ends. Only a new request can start another. */
-static void judge_excess(struct sp_case *c, const struct sp_notification *earlier)
+/* Whether N11 shows a request that is still open, and nothing since this frame that could start another procedure. */
+static bool serves_one_request(const struct sp_case *c, uint32_t since)
 {
     bool pending = false;
     bool renewed = false;
     for (const struct sp_sm_context *context = sp_sm_contexts(c->ue); context; context = context->next) {
         pending |= context->transfer.frame != 0;
-        renewed |= MAX(context->transfer.frame, context->refusal_frame) > earlier->first_frame;
+        renewed |= MAX(context->transfer.frame, context->refusal_frame) > since;
     }
+    return pending && !renewed;
+}
+
+/* After the fifth expiry the procedure ends. Only a new request can start another. */
+static void judge_excess(struct sp_case *c, const struct sp_notification *earlier)
+{
     sp_cite(c, earlier->first_frame);
     sp_cite(c, earlier->frame);
-    if (pending && !renewed)
+    if (serves_one_request(c, earlier->first_frame))
         sp_breach(c, "a sixth NOTIFICATION for one request of the SMF");
     sp_inconclusive(c, "a sixth NOTIFICATION, which may start a new procedure; N11 would show that");
 }
@@ -154,6 +163,15 @@ static void judge_retransmission(struct sp_case *c, const struct sp_message *not
         judge_excess(c, earlier);
     else if (both_seen && (!earlier || earlier->count + 1 < TRANSMISSIONS))
         await_answer(c, notification);
+}
+
+static void judge_interval(struct sp_case *c, int64_t waited)
+{
+    if (waited < T3565 / 2 && serves_one_request(c, c->frame)) {
+        sp_rely_on(c, SP_N11);
+        sp_breach(c, "a retransmission after %d ms, although T3565 runs for 6 s", (int)(waited * 1000 / SP_SECOND));
+    }
+    sp_pass(c);
 }
 
 static void follow_retransmission(struct sp_case *c, const struct sp_message *message)
@@ -178,7 +196,7 @@ static void follow_retransmission(struct sp_case *c, const struct sp_message *me
     else if (nas->hidden)
         sp_ciphered(c, "the next NAS message");
     else if (nas->plain.type == SP_5GMM_NOTIFICATION)
-        sp_pass(c);
+        judge_interval(c, waited);
     else if (nas->direction == SP_DOWNLINK && overdue)
         sp_breach(c, "neither an answer nor a retransmission in %d s, on a connection that the AMF still uses",
                   (int)(waited / SP_SECOND));
@@ -192,9 +210,9 @@ const struct sp_check sp_notification_retransmitted = {
     .clause = "TS 24.501 5.6.3.4",
     .since = 15,
     .expected = "a retransmission each time that T3565 expires, up to the fifth expiry",
-    .details =
-        "It fails if the AMF tells the SMF too early that the UE is not responding, or if the connection is still in "
-        "order after the longest T3565 of its access. A page ends the case: TS 23.502 allows one at any expiry.",
+    .details = "It fails if the AMF repeats it within 3 s for one request on N11, if it tells the SMF too early that "
+               "the UE is not responding, or if the connection is still in "
+               "order after the longest T3565 of its access. A page ends the case: TS 23.502 allows one at any expiry.",
     .exercise = "a NOTIFICATION that the UE does not answer, with both accesses in the capture",
     .unless = "notification-sent-once",
     .needs = {SP_N2, SP_N1},

@@ -76,6 +76,9 @@ static void await_for_pending(struct sp_case *c, const struct sp_message *reques
 /* The AMF's requests to an SMF may be rare, so N2 too shows that the capture ran on. */
 static bool silence_is_real(struct sp_case *c)
 {
+    for (const struct sp_sm_context *context = sp_sm_contexts(c->ue); context; context = context->next)
+        if (context->creation_missed)
+            sp_inconclusive(c, "the capture has the SMF's requests, but lacks the connection that carries the AMF's");
     if (!sp_outlasted(c, SP_N11 | SP_N2))
         sp_inconclusive(c, "the capture ends before the AMF had to tell the SMF; a longer one would show it");
     return !sp_is_over(c);
@@ -279,6 +282,69 @@ const struct sp_check sp_stored_served = {
     .judge = judge_stored,
     .follow = follow_stored,
     .expire = expire_stored,
+};
+
+static void judge_wanted(struct sp_case *c, const struct sp_message *request)
+{
+    uint16_t wanted;
+    uint16_t active = UINT16_MAX;
+    sp_nas_bitmap(request->nas, SP_IE_PDU_SESSION_STATUS, &active);
+    if (!sp_nas_bitmap(request->nas, SP_IE_UPLINK_DATA_STATUS, &wanted) || sp_mobility_of(c->ue, SP_5GS)->area_bound ||
+        sp_nas_ie(request->nas, SP_IE_UE_REQUEST_TYPE) ||
+        (sp_nas_octet(request->nas, SP_IE_SERVICE_TYPE) & 0xf) == SP_SERVICE_EMERGENCY_FALLBACK)
+        return;
+    for (const struct sp_sm_context *context = sp_sm_contexts(c->ue); context; context = context->next) {
+        if (!((wanted & active) >> context->psi & 1) || context->state != SP_CONTEXT_ACTIVE ||
+            context->user_plane != SP_USER_PLANE_DEACTIVATED || context->transfer.frame || context->multi_access ||
+            !context->access_known || context->access != request->access)
+            continue;
+        struct sp_case *each = sp_another_case(c);
+        sp_rely_since(each, context->user_plane_frame);
+        sp_await(each, SP_AFTERMATH, &(struct owed){.psi = context->psi}, sizeof(struct owed));
+    }
+}
+
+static void follow_wanted(struct sp_case *c, const struct sp_message *message)
+{
+    const struct owed *owed = c->memo;
+    uint16_t active = UINT16_MAX;
+    follow_progress(c, message, SP_AFTERMATH);
+    const bool accept = message->event == SP_ON_NAS(SP_5GMM_SERVICE_ACCEPT);
+    if (accept)
+        sp_nas_bitmap(message->nas, SP_IE_PDU_SESSION_STATUS, &active);
+    if (message->event == SP_ON_CONTEXT_UPDATE && sp_concerns(c, message, owed->psi))
+        sp_pass(c);
+    else if (sp_concerns(c, message, owed->psi) || is_overtaken(c, message, owed->psi) || !(active >> owed->psi & 1) ||
+             (accept && sp_sessions_with_cause(message->nas, -1) >> owed->psi & 1) ||
+             (message->nas && sp_nas_ie(message->nas, SP_IE_SERVICE_AREA_LIST)))
+        sp_dismiss(c);
+}
+
+static void expire_wanted(struct sp_case *c)
+{
+    const struct owed *owed = c->memo;
+    if (!owed->accepted)
+        sp_inconclusive(c, "the capture does not show the request being accepted");
+    else if (requests_are_recognised(c) && debt_is_overdue(c))
+        sp_breach(c, "no UpdateSMContext for session %u", owed->psi);
+}
+
+const struct sp_check sp_wanted_asked = {
+    .id = "paging.outcome.smf-asked",
+    .title = "The SMF is asked for the user plane of each session that the UE has data for",
+    .role = SP_AMF,
+    .level = SP_SHALL,
+    .clause = "TS 24.501 5.6.1.4.1",
+    .since = 15,
+    .expected = "UpdateSMContext for each session in the Uplink data status IE",
+    .details = "Not judged if the AMF holds a request of the SMF already, gives the UE a cause of its own, calls the "
+               "session inactive, or has the UE under service area restrictions.",
+    .exercise = "uplink data of an idle UE",
+    .needs = {SP_N11, SP_N1},
+    .on = {SP_ON_NAS(SP_5GMM_SERVICE_REQUEST)},
+    .judge = judge_wanted,
+    .follow = follow_wanted,
+    .expire = expire_wanted,
 };
 
 static void judge_cause(struct sp_case *c, const struct sp_message *failure)

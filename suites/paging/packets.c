@@ -22,6 +22,7 @@ struct arrival {
     uint64_t n4;
     bool settled; /* some packet has come too late to have been forwarded */
     bool certain; /* no rule but the FAR has a say in whether it is reported */
+    bool muted;
 };
 
 static void judge_report(struct sp_case *c, const struct sp_message *message)
@@ -30,11 +31,12 @@ static void judge_report(struct sp_case *c, const struct sp_message *message)
     const struct sp_n4_session *session = sp_n4_sessions(c->ue);
     while (session && sp_n4_key(session) != watch->n4)
         session = session->next;
-    if (!session || !(session->downlink_action & SP_PFCP_NOTIFY) || watch->buffer.reported)
+    if (!session || watch->buffer.reported)
         return;
     sp_cite(c, watch->frame);
     const struct arrival arrival = {watch->n4, message->sample->settled,
-                                    sp_has_plain_downlink(session) && session->catches_all};
+                                    sp_has_plain_downlink(session) && session->catches_all,
+                                    !(session->downlink_action & SP_PFCP_NOTIFY)};
     sp_await(c, arrival.certain ? PLAIN_REPORT_TIME : REPORT_TIME, &arrival, sizeof arrival);
 }
 
@@ -53,9 +55,11 @@ static void follow_report(struct sp_case *c, const struct sp_message *message)
 {
     if (!is_for(c, message, ((const struct arrival *)c->memo)->n4))
         return;
-    if (message->pfcp->report_type & SP_PFCP_DOWNLINK_DATA)
+    /* A report that was not asked for is paging.buffering.reports-when-asked's to judge. */
+    const bool report = message->pfcp->report_type & SP_PFCP_DOWNLINK_DATA;
+    if (report && !((const struct arrival *)c->memo)->muted)
         sp_pass(c);
-    else if (message->event == SP_ON_PFCP(SP_PFCP_MODIFICATION_REQUEST) ||
+    else if (report || message->event == SP_ON_PFCP(SP_PFCP_MODIFICATION_REQUEST) ||
              message->event == SP_ON_PFCP(SP_PFCP_DELETION_REQUEST) ||
              (message->event == SP_ON_PFCP(SP_PFCP_REPORT_RESPONSE) && !message->pfcp->request_frame))
         sp_dismiss(c);
@@ -68,6 +72,8 @@ static void expire_report(struct sp_case *c)
         return;
     if (!sp_outlasted(c, SP_N4))
         sp_inconclusive(c, "the capture shows no N4 for long enough after the packet");
+    else if (arrival->muted)
+        sp_pass(c);
     else if (!arrival->certain)
         sp_warn(c, "no Downlink Data Report follows a packet for the UE's address, but another rule may hold it back");
     sp_breach(c, "no Downlink Data Report follows a packet for the UE's address");
@@ -75,7 +81,7 @@ static void expire_report(struct sp_case *c)
 
 const struct sp_check sp_upf_data_reported = {
     .id = "paging.buffering.data-reported",
-    .title = "The UPF reports the first downlink packet that it buffers",
+    .title = "The UPF reports the first downlink packet that it buffers, unless it is muted",
     .role = SP_UPF,
     .level = SP_SHALL,
     .clause = "TS 29.244 5.2.3.1",

@@ -10,6 +10,7 @@ struct postponed {
     struct sp_endpoint amf; /* that had the request; of length 0 behind a relay */
     uint8_t psi;
     bool for_data; /* it asks for the user plane and nothing else, and no handover stands in the way */
+    bool prompted; /* a time to retry, more data or any word of an AMF gives the SMF reason to ask */
     bool contacted;
     bool in_time;   /* the SMF was surely still waiting then */
     bool amf_moved; /* the contact came from a new AMF, at another address */
@@ -51,9 +52,9 @@ static void follow_renewal(struct sp_case *c, const struct sp_message *message)
 {
     struct postponed *postponed = c->memo;
     postponed->for_data &= !gives_up(message) && !sp_has_amf_reports(message);
-    if (!sp_concerns(c, message, postponed->psi))
-        return;
     const struct sp_sbi *sbi = message->sbi;
+    if (!sbi || !sp_concerns(c, message, postponed->psi))
+        return;
     if (message->event == SP_ON_TRANSFER && postponed->amf_moved &&
         sp_address_equal(&message->destination.address, &postponed->amf.address))
         sp_cite(c, message->frame);
@@ -69,6 +70,7 @@ static void follow_renewal(struct sp_case *c, const struct sp_message *message)
 static void expire_renewal(struct sp_case *c)
 {
     const struct postponed *postponed = c->memo;
+    sp_rely_on(c, SP_N4);
     if (!postponed->contacted || !sp_outlasted(c, SP_N11 | SP_N2 | SP_N4))
         sp_inconclusive(c, "the capture shows no AMF making contact soon enough, or ends too soon after it");
     else if (!postponed->for_data || !postponed->in_time)
@@ -81,15 +83,26 @@ static void judge_retry(struct sp_case *c, const struct sp_message *message)
     const struct sp_sm_context *context = sp_sm_context_for(c->ue, message);
     if (!context || !g_str_has_prefix(sp_sbi_cause(message->sbi), "TEMPORARY_REJECT_"))
         return;
-    const struct postponed postponed = postponed_by(context, message);
+    struct postponed postponed = postponed_by(context, message);
+    postponed.prompted = sp_body_at(message->sbi->body, "errInfo") || sp_body_at(message->sbi->body, "retryAfter") ||
+                         sp_sbi_header(message->sbi, "retry-after") || sp_sm_context_is_unnamed(context) ||
+                         !sp_captured(c, SP_N4);
     sp_await(c, SP_AFTERMATH, &postponed, sizeof postponed);
 }
 
 static void follow_retry(struct sp_case *c, const struct sp_message *message)
 {
-    const struct postponed *postponed = c->memo;
+    struct postponed *postponed = c->memo;
+    struct sp_downlink downlink;
+    postponed->prompted |= sp_reports_downlink_data(message) || sp_ue_appears(message) ||
+                           (message->sbi && !message->sbi->response && message->event != SP_ON_TRANSFER);
+    if (postponed->for_data && !postponed->prompted && sp_downlink_in(c, message, &downlink) &&
+        downlink.psi == postponed->psi && sp_address_equal(&message->destination.address, &postponed->amf.address)) {
+        sp_rely_on(c, SP_N4);
+        sp_breach(c, "it asks the same AMF again without waiting for contact, and was given no time to retry");
+    }
     follow_renewal(c, message);
-    if (!sp_is_over(c) && !postponed->contacted && message->event == SP_ON_CONTEXT_UPDATE &&
+    if (message->sbi && !sp_is_over(c) && !postponed->contacted && message->event == SP_ON_CONTEXT_UPDATE &&
         sp_concerns(c, message, postponed->psi))
         take_contact(c, message, SHORTEST_GUARD);
 }
@@ -104,7 +117,8 @@ const struct sp_check sp_smf_retry = {
     .expected = "the transfer again, or its contents in the answer to that AMF",
     .details =
         "It fails for a request for the user plane, if the contact comes within 3 s and N4 does not show the SMF "
-        "giving up. Otherwise it warns: the SMF's guard timer, which is its own choice, may have run out.",
+        "giving up. Otherwise it warns: the SMF's guard timer, which is its own choice, may have run out. Asking again "
+        "unprompted within 5 s fails too, if N4 is captured.",
     .exercise = "downlink data during a registration or a handover",
     .needs = {SP_N11},
     .on = {SP_ON_TRANSFER_ANSWER, SP_ON_TRANSFER_FAILURE},
@@ -182,12 +196,8 @@ static void judge_higher(struct sp_case *c, const struct sp_message *report)
     if (!context || !context->transfer.answer_frame || context->transfer.asynchronous ||
         report->time - context->transfer.time > SP_REQUEST_TIME)
         return;
-    /* A lower number is a higher priority. */
-    struct outranked outranked = {context->psi, context->transfer.arp_priority};
-    for (unsigned qfi = 0; qfi < SP_QFI_COUNT; qfi++)
-        if (report->pfcp->reported_qfis >> qfi & 1 && context->arp_priorities[qfi])
-            outranked.arp_priority = MIN(outranked.arp_priority, context->arp_priorities[qfi]);
-    if (outranked.arp_priority == context->transfer.arp_priority)
+    const struct outranked outranked = {context->psi, sp_reported_arp(context, report)};
+    if (!outranked.arp_priority || outranked.arp_priority >= context->transfer.arp_priority)
         return;
     sp_cite(c, context->transfer.frame);
     sp_expecting(c, "a new transfer with ARP level %u, since the last had %u", outranked.arp_priority,

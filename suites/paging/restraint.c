@@ -42,12 +42,24 @@ struct restraint {
     bool regulatory_only;
     bool notified; /* by an event report, and not by the refusal of one request */
     bool reported; /* the UPF has reported data for the session since */
+    bool muted;    /* the SMF has had the UPF keep quiet or drop the data since (step 3c) */
 };
 
 static bool reports_data_for(const struct sp_case *c, const struct sp_message *message, unsigned psi)
 {
     const struct sp_n4_session *session = sp_reports_downlink_data(message) ? sp_n4_session_for(c->ue, message) : NULL;
     return session && session->psi == psi;
+}
+
+static bool mutes_upf(const struct sp_case *c, const struct sp_message *message, unsigned psi)
+{
+    const struct sp_n4_session *session =
+        message->event == SP_ON_PFCP(SP_PFCP_MODIFICATION_REQUEST) ? sp_n4_session_for(c->ue, message) : NULL;
+    if (!session || session->psi != psi)
+        return false;
+    const struct sp_far *far = sp_downlink_far(session, message->pfcp);
+    return message->pfcp->drop_buffered ||
+           (far && far->has_action && !(far->action & (SP_PFCP_NOTIFY | SP_PFCP_FORWARD)));
 }
 
 static bool is_told(const struct sp_sm_context *context, const struct sp_message *report)
@@ -68,7 +80,8 @@ static void judge_unreachable(struct sp_case *c, const struct sp_message *messag
     for (const struct sp_sm_context *context = sp_sm_contexts(c->ue); context; context = context->next)
         if (reachability ? is_told(context, message) : context == refused)
             sp_await(sp_another_case(c), reachability ? WATCH_TIME : 2 * SP_REQUEST_TIME,
-                     &(struct restraint){word_in(message), context->psi, regulatory_only, reachability != NULL, false},
+                     &(struct restraint){word_in(message), context->psi, regulatory_only, reachability != NULL, false,
+                                         false},
                      sizeof(struct restraint));
 }
 
@@ -76,7 +89,7 @@ static void expire_unreachable(struct sp_case *c)
 {
     if (((const struct restraint *)c->memo)->reported && !sp_outlasted(c, SP_N11 | SP_N4))
         sp_inconclusive(c, "the capture ends too soon after the UPF's report");
-    else if (((const struct restraint *)c->memo)->reported)
+    else if (((const struct restraint *)c->memo)->reported || ((const struct restraint *)c->memo)->muted)
         sp_pass(c);
     sp_dismiss(c);
 }
@@ -96,7 +109,12 @@ static void follow_unreachable(struct sp_case *c, const struct sp_message *messa
         restraint->reported = true;
         sp_cite(c, message->frame);
         sp_await(c, SP_AFTERMATH, NULL, 0);
+    } else if (mutes_upf(c, message, restraint->psi)) {
+        restraint->muted = true;
+        sp_cite(c, message->frame);
     } else if (sp_ue_appears(message) || news) {
+        if (restraint->muted || restraint->reported)
+            sp_pass(c);
         sp_dismiss(c);
     } else if (sp_downlink_in(c, message, &downlink) && downlink.psi == restraint->psi) {
         const enum sp_answer regulatory = restraint->regulatory_only ? sp_is_regulatory(c, &downlink) : SP_SAID_NO;
