@@ -188,6 +188,7 @@ static void take_request(struct sp_pdns *pdns, const struct sp_message *message,
         return;
     }
     const struct sp_gtpv2 *gtp = message->gtpv2;
+    request->gateway_asked = true;
     request->flags = gtp->body.flags;
     request->qos = leg->qos;
     request->handover |= sp_gtp_flag(&gtp->body.flags, SP_GTP_HI);

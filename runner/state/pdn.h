@@ -29,6 +29,7 @@ struct sp_pdn_request {
     bool emergency;
     bool maybe_emergency; /* only GTP shows it, with an APN that the subscription did not confirm */
     bool deferred;        /* its PCO and APN are to come in an ESM INFORMATION RESPONSE */
+    bool gateway_asked;   /* a Create Session Request was seen, even if it was refused */
 
     bool pco_seen;
     uint8_t psi;        /* in the copy nearest the UE; 0 if it has none */

@@ -101,15 +101,35 @@ const struct sp_check sp_qos_mapped_guti = {
     .judge = judge_mapped_guti,
 };
 
+static bool is_tau_request(const struct sp_nas_pdu *pdu)
+{
+    return pdu->body.length > 1 && pdu->body.data[1] == (SP_EMM_TRACKING_AREA_UPDATE_REQUEST & 0xff);
+}
+
+/* A UE that is no longer attached registers anew, and encloses an ATTACH REQUEST. */
+static void judge_initial_container(struct sp_case *c, const struct sp_nas *request)
+{
+    const struct sp_ie *ie = sp_nas_ie(request, SP_IE_EPS_NAS_MESSAGE_CONTAINER);
+    struct sp_nas_pdu pdu;
+    if (request->nesting == SP_REPLAYED || !ie || !sp_nas_pdu_decode(ie->value, SP_EPS, &pdu, &(struct sp_error){0}) ||
+        !is_tau_request(&pdu))
+        return;
+    sp_under_clause(c, "TS 24.501 8.2.6.16");
+    sp_expecting(c, "\"mobility registration updating\" with a TAU REQUEST, or an ATTACH REQUEST in an initial one");
+    sp_breach(c, "an initial registration that encloses a TAU REQUEST");
+}
+
 static void judge_tau_container(struct sp_case *c, const struct sp_message *message)
 {
+    if (sp_registration_kind_of(message->nas) == SP_INITIAL_REGISTRATION)
+        judge_initial_container(c, message->nas);
     if (!is_first_arrival(c, message) || !sp_arrives_idle(message))
         return;
     const struct sp_kept_ie *features = &sp_mobility_of(c->ue, SP_EPS)->features;
     const struct sp_ie *ie = sp_nas_ie(message->nas, SP_IE_EPS_NAS_MESSAGE_CONTAINER);
     struct sp_nas_pdu pdu;
     if (ie && sp_nas_pdu_decode(ie->value, SP_EPS, &pdu, &(struct sp_error){0})) {
-        const bool is_tau = pdu.body.length > 1 && pdu.body.data[1] == (SP_EMM_TRACKING_AREA_UPDATE_REQUEST & 0xff);
+        const bool is_tau = is_tau_request(&pdu);
         sp_under_clause(c, "TS 24.501 8.2.6.16");
         sp_require(c, is_tau && pdu.security_header != SP_PLAIN, "the EPS NAS message container holds %s",
                    is_tau ? "a TAU REQUEST without integrity protection" : "another message than a TAU REQUEST");

@@ -193,3 +193,51 @@ const struct sp_check sp_qos_none_if_restricted = {
     .follow = sp_follow_copies,
     .expire = sp_copies_missing,
 };
+
+static void rule_without_n26(struct sp_case *c, const struct sp_message *message, const struct sp_leg *leg,
+                             struct sp_ruling *ruling)
+{
+    const struct sp_pdn *pdn = leg->pdn;
+    if (mode_of(c, message, pdn) != WITHOUT_N26 || (leg->kind != SP_DEFAULT_BEARER && (!pdn || sp_pdn_is_mapped(pdn))))
+        return;
+    const bool told = pdn && sp_gtp_flag(&pdn->request.flags, SP_GTP_5GSIWKI);
+    const struct sp_octets pco = sp_pco_in_force(leg->pco);
+    const uint8_t given = sp_5gs_parameters_in(pco);
+    /* The anchor has only the MME's word on N26, which goes with 5GSIWKI. */
+    if (!told && (!given || (pdn && (pdn->request.frames[SP_HOP_S11] || pdn->request.frames[SP_HOP_S5]))))
+        return;
+    sp_cite_pdn_request(c, pdn);
+    sp_rule_kept(ruling);
+    if (!(given & ~SP_GIVES_S_NSSAI))
+        return;
+    sp_show(c, "pco-dl", pco);
+    if (told)
+        sp_rule(ruling, SP_BROKEN, "mapped QoS parameters, although 5GSNN26 says that the MME has no N26");
+    else
+        sp_rule(ruling, SP_UNSURE,
+                "mapped QoS parameters in a network without N26; the Create Session Request would show whether the "
+                "anchor was told");
+}
+
+static void judge_without_n26(struct sp_case *c, const struct sp_message *message)
+{
+    sp_judge_legs(c, message, rule_without_n26);
+}
+
+const struct sp_check sp_qos_none_without_n26 = {
+    .id = "qos.default.none-without-n26",
+    .title = "Without N26 a connection gets no mapped QoS",
+    .role = SP_SMF,
+    .level = SP_SHALL,
+    .clause = "TS 23.501 5.17.2.3.1",
+    .since = 15,
+    .expected = "an S-NSSAI, but no QoS rules, flow descriptions or Session-AMBR, when 5GSNN26 is set",
+    .details = "The anchor learns of N26 from the MME's flags, so S1 alone is inconclusive. A connection whose default "
+               "bearer has QoS rules is not failed again for its other bearers.",
+    .exercise = "a PDN connection with a PDU session ID, through an MME without N26",
+    .needs = {SP_ANY_HOP},
+    .on = {SP_ON_OFFERS},
+    .judge = judge_without_n26,
+    .follow = sp_follow_copies,
+    .expire = sp_copies_missing,
+};

@@ -1,5 +1,6 @@
 /* The UE's request for a PDN connection that can move to 5GS, TS 24.301 6.5.1.2. */
 #include "codecs/pco.h"
+#include "runner/state/departure.h"
 #include "runner/state/history.h"
 #include "suites/qos/legs.h"
 
@@ -123,6 +124,17 @@ const struct sp_check sp_qos_deferred_options = {
     .follow = follow_deferred,
 };
 
+/* A connection that came over N26 keeps the ID of its PDU session, which the context does not give. */
+static const struct sp_pdn *holder_of(const struct sp_subscriber *ue, uint8_t psi)
+{
+    const struct sp_pdn *holder = sp_pdn_with_psi(sp_pdns_of(ue), psi);
+    const uint8_t ebi = sp_eps_mapping_of(ue, psi)->default_ebi;
+    if (holder || !ebi)
+        return holder;
+    const struct sp_pdn *moved = sp_pdn_with_bearer(sp_pdns_of(ue), ebi);
+    return moved && moved->frame == sp_departure_of(ue)->context_frame && !moved->request.psi ? moved : NULL;
+}
+
 static void rule_psi_valid(struct sp_case *c, const struct sp_message *message, const struct sp_leg *leg,
                            struct sp_ruling *ruling)
 {
@@ -131,7 +143,7 @@ static void rule_psi_valid(struct sp_case *c, const struct sp_message *message, 
     if (!sp_pco_find(pco, SP_UPLINK, SP_PCO_PDU_SESSION_ID, &container))
         return;
     const uint8_t psi = sp_psi_in(pco);
-    const struct sp_pdn *holder = sp_pdn_with_psi(sp_pdns_of(c->ue), psi);
+    const struct sp_pdn *holder = holder_of(c->ue, psi);
     const bool attaching =
         message->nas ? message->nas->parent != NULL : leg->hop == SP_HOP_S11 && !message->gtpv2->teid;
     /* On NAS the session suite judges the value. */
@@ -144,6 +156,7 @@ static void rule_psi_valid(struct sp_case *c, const struct sp_message *message, 
         sp_rule(ruling, SP_BROKEN, "container 001AH holds no PDU session ID from 1 to 15");
     } else if (holder && !attaching && is_new_connection(message, leg)) {
         sp_cite_pdn_request(c, holder);
+        sp_cite(c, holder->from_start ? 0 : holder->frame);
         /* A request for the same APN, or for the same EBI, replaces a connection that the UE no longer has. */
         const bool replaces = !leg->apn[0] || sp_dnn_equal(leg->apn, holder->apn) || leg->ebi == holder->ebi;
         const bool may_be_gone = replaces || holder->doubtful || leg->hop == SP_HOP_S5;

@@ -137,9 +137,25 @@ static void compare_with_features(struct sp_case *c, bool without_n26, bool ue_t
         sp_warn(c, "5GSNN26 is set, but the UE is not told to interwork without N26");
 }
 
+/* Another MME may have made the connection, unless the UE has updated no tracking area since. */
+static void judge_use_of_n26(struct sp_case *c, const struct sp_message *context)
+{
+    const uint32_t registered = sp_mobility_of(c->ue, SP_EPS)->capability.frame;
+    for (size_t i = 0; registered && context->from == SP_MME && i < context->gtpv2->pdn_count; i++) {
+        const struct sp_pdn *pdn = sp_pdn_with_bearer(sp_pdns_of(c->ue), context->gtpv2->pdns[i].linked_ebi);
+        if (!pdn || !pdn->from_start || pdn->request.frames[SP_HOP_S11] < registered ||
+            !sp_gtp_flag(&pdn->request.flags, SP_GTP_5GSIWKI) || !sp_gtp_flag(&pdn->request.flags, SP_GTP_5GSNN26))
+            continue;
+        sp_cite(c, pdn->request.frames[SP_HOP_S11]);
+        sp_breach(c, "5GSNN26 was set for %s, which the MME now gives an AMF over N26", pdn->apn);
+    }
+}
+
 static void judge_without_n26(struct sp_case *c, const struct sp_message *request)
 {
     struct sp_leg leg;
+    if (request->interface == SP_N26)
+        judge_use_of_n26(c, request);
     if (request->interface != SP_S11 || !has(request, SP_GTP_5GSIWKI) || !sp_new_connection(c, request, &leg))
         return;
     const bool without_n26 = has(request, SP_GTP_5GSNN26);
@@ -183,7 +199,7 @@ const struct sp_check sp_without_n26_flag = {
                "with that bit clear is a warning, unless the capture shows N26.",
     .exercise = "an attach with interworking, captured on S1 and S11",
     .needs = {SP_S1, SP_S11},
-    .on = {SP_ON_CREATE_SESSION},
+    .on = {SP_ON_CREATE_SESSION, SP_ON_GTPV2(SP_GTP_CONTEXT_RESPONSE), SP_ON_GTPV2(SP_GTP_FORWARD_RELOCATION_REQUEST)},
     .judge = judge_without_n26,
     .follow = follow_without_n26,
     .expire = expire_without_n26,

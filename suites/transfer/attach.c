@@ -89,9 +89,43 @@ static uint32_t resolved_elsewhere(const struct sp_case *c, const struct sp_subs
     return frame > subscribed->frame ? frame : 0;
 }
 
+/* The request that a PDN CONNECTIVITY REJECT answers, or NULL. */
+static const struct sp_pdn *rejected_by(const struct sp_subscriber *ue, const struct sp_nas *reject)
+{
+    const struct sp_pdn *pdn = NULL;
+    for (const GSList *link = sp_pdns_of(ue)->connections; link; link = link->next) {
+        const struct sp_pdn *waiting = link->data;
+        if (!waiting->frame && waiting->request.frames[SP_HOP_NAS] && waiting->request.pti == reject->plain.pti)
+            pdn = waiting;
+    }
+    return pdn;
+}
+
+/* Cause #54 is for an MME that knows nothing of the connection (TS 24.301 6.5.1.6), or for the anchor's refusal. */
+static void judge_anchor_unasked(struct sp_case *c, const struct sp_nas *reject)
+{
+    const struct sp_pdn *pdn = rejected_by(c->ue, reject);
+    if (!pdn || !pdn->request.handover || pdn->request.emergency || pdn->request.gateway_asked ||
+        sp_nas_octet(reject, SP_IE_ESM_CAUSE) != CONNECTION_DOES_NOT_EXIST)
+        return;
+    const struct sp_subscribed_apn *subscribed = sp_subscribed_apn(sp_subscription_of(c->ue), pdn->apn);
+    if (!pdn->apn[0] || !has_anchor(subscribed))
+        return;
+    sp_cite(c, subscribed->frame);
+    sp_cite(c, pdn->request.frames[SP_HOP_NAS]);
+    sp_rely_on(c, SP_S1);
+    char text[SP_ANCHOR_TEXT_SIZE];
+    const char *named = sp_anchor_text(anchor_of(subscribed), text);
+    if (!sp_captured(c, SP_S11))
+        sp_inconclusive(c, "the handover is rejected; S11 would show whether %s was asked", named);
+    sp_breach(c, "cause #54 with no Create Session Request, though the HSS names %s for APN %s", named, pdn->apn);
+}
+
 static void judge_anchor(struct sp_case *c, const struct sp_message *request)
 {
     struct sp_leg leg;
+    if (request->nas)
+        judge_anchor_unasked(c, request->nas);
     if (request->interface != SP_S11 || !take_leg(c, request, &leg) || (leg.pdn && leg.pdn->request.emergency) ||
         !(sp_gtp_flag(&request->gtpv2->body.flags, SP_GTP_HI) || (leg.pdn && leg.pdn->request.handover)))
         return;
@@ -133,22 +167,16 @@ const struct sp_check sp_anchor_from_hss = {
     .details = "Another interface of the same node is right. A name needs DNS or the profile's nodes to be compared.",
     .exercise = "a PDN CONNECTIVITY REQUEST with type \"handover\", captured on S6a, S11 and DNS",
     .needs = {SP_S6A, SP_S11},
-    .on = {SP_ON_GTPV2(SP_GTP_CREATE_SESSION_REQUEST)},
+    .on = {SP_ON_GTPV2(SP_GTP_CREATE_SESSION_REQUEST), SP_ON_NAS(SP_ESM_PDN_CONNECTIVITY_REJECT)},
     .judge = judge_anchor,
 };
 
 static void judge_no_anchor(struct sp_case *c, const struct sp_message *message)
 {
     struct sp_leg leg = {0};
-    const struct sp_pdn *pdn = NULL;
     if (!message->nas && (message->interface != SP_S11 || !take_leg(c, message, &leg)))
         return;
-    for (const GSList *link = sp_pdns_of(c->ue)->connections; message->nas && link; link = link->next) {
-        const struct sp_pdn *waiting = link->data;
-        if (!waiting->frame && waiting->request.frames[SP_HOP_NAS] && waiting->request.pti == message->nas->plain.pti)
-            pdn = waiting;
-    }
-    pdn = message->nas ? pdn : leg.pdn;
+    const struct sp_pdn *pdn = message->nas ? rejected_by(c->ue, message->nas) : leg.pdn;
     const char *apn = message->nas && pdn ? pdn->apn : leg.apn;
     const struct sp_subscription *subscription = sp_subscription_of(c->ue);
     const struct sp_subscribed_apn *subscribed = sp_subscribed_apn(subscription, apn);
