@@ -116,9 +116,10 @@ static void judge_named(struct sp_case *c, const struct sp_message *request)
     if (named || !context || session.ladn || session.ssc_mode > 1)
         return;
     sp_cite(c, context->interworking_frame);
-    if (context->ebi_request_frame) {
+    if (context->ebi_request_frame && context->ebis) {
         sp_cite(c, context->ebi_request_frame);
-        sp_breach(c, "no pgwFqdn for session %u, for which the SMF has asked for EBIs", session.psi);
+        sp_cite(c, context->ebis_frame);
+        sp_breach(c, "no pgwFqdn for session %u, for which the SMF has asked for EBIs and got them", session.psi);
     } else if (context->interworking == SP_INTERWORKING_WITHOUT_N26 && session.ssc_mode == 1) {
         sp_warn(c, "no pgwFqdn for session %u, which so cannot move to EPS though the AMF offered it", session.psi);
     }
@@ -132,8 +133,8 @@ const struct sp_check sp_anchor_registered = {
     .clause = "TS 23.502 4.11.5.3",
     .since = 15,
     .expected = "pgwFqdn and dnn in the SMF registration",
-    .details = "Whether a session interworks is the SMF's decision. Its request for EBIs proves that it has decided "
-               "so; without N26 nothing does, and a missing name is a warning.",
+    .details = "Whether a session interworks is the SMF's decision. The EBIs that it has asked for prove that, "
+               "unless the AMF refused or revoked them; without N26 nothing does, and a missing name is a warning.",
     .exercise = "an SMF registration on N10 for a session with interworking",
     .needs = {SP_N10, SP_N11},
     .on = {SP_ON_SBI_REQUEST(SP_SBI_REGISTER_SMF)},
