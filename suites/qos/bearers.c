@@ -2,6 +2,7 @@
 #include <inttypes.h>
 
 #include "codecs/pco.h"
+#include "runner/state/departure.h"
 #include "runner/state/qos_model.h"
 #include "suites/qos/agreement.h"
 
@@ -23,12 +24,16 @@ static bool owes_mapping(struct sp_case *c, const struct sp_message *message, co
     const bool n1_mode = sp_has_n1_mode(c, message, &declared);
     const struct sp_pdn *pdn = leg->pdn;
     const struct sp_octets pco = sp_pco_in_force(leg->pco);
-    if (!pdn || !pdn->from_start) {
+    /* A connection that came over N26 interworks, but the mapping of the bearers that came with it is not known. */
+    const bool from_5gs =
+        pdn && pdn->frame && pdn->frame == sp_departure_of(c->ue)->context_frame && leg->kind == SP_DEDICATED_BEARER;
+    if (!from_5gs && (!pdn || !pdn->from_start)) {
         if (n1_mode || !declared)
             sp_rule(ruling, SP_UNSURE, "no mapped QoS; the connection's set-up would show whether it interworks");
         return false;
     }
-    if (!sp_pdn_is_mapped(pdn) || !pdn->request.anchor_psi || sp_gtp_flag(&pdn->request.flags, SP_GTP_5GSNN26))
+    if (!from_5gs &&
+        (!sp_pdn_is_mapped(pdn) || !pdn->request.anchor_psi || sp_gtp_flag(&pdn->request.flags, SP_GTP_5GSNN26)))
         return false;
     sp_cite(c, pdn->frame);
     if (declared && !n1_mode)

@@ -96,6 +96,20 @@ static bool find_unmatched(struct sp_octets pco, struct sp_octets other, enum sp
     return false;
 }
 
+/* Such a container can be in an ePCO only (TS 24.008 10.5.6.3). */
+static bool find_two_octet_length(struct sp_octets pco, enum sp_direction direction, struct sp_pco_container *container)
+{
+    struct sp_error ignored = {0};
+    struct sp_reader reader = sp_reader_of(pco, &ignored);
+    sp_read_pco_header(&reader);
+    while (sp_pco_next(&reader, direction, container)) {
+        const struct sp_pco_definition *definition = sp_pco_definition(container->id, direction);
+        if (definition && definition->length_octets == 2)
+            return true;
+    }
+    return false;
+}
+
 static const char *name_of(const struct sp_pco_container *container, enum sp_direction direction)
 {
     const struct sp_pco_definition *definition = sp_pco_definition(container->id, direction);
@@ -117,6 +131,9 @@ static void compare(const struct received *received, const struct sp_leg *leg, s
     else if (find_unmatched(before, after, direction, &container))
         sp_rule(ruling, SP_BROKEN, "container %04XH (%s) is %s on %s", container.id, name_of(&container, direction),
                 sp_pco_find(after, direction, container.id, NULL) ? "altered" : "missing", hop);
+    else if (received->extended && !leg->pco.extended.data && find_two_octet_length(after, direction, &container))
+        sp_rule(ruling, SP_BROKEN, "container %04XH, which has a two-octet length, is moved into a plain PCO on %s",
+                container.id, hop);
     else if (find_unmatched(after, before, direction, &container))
         sp_rule(ruling,
                 container.id >= SP_PCO_PDU_SESSION_ID && container.id <= SP_PCO_QOS_FLOWS ? SP_BROKEN : SP_RISKY,
