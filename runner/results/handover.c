@@ -130,10 +130,11 @@ struct sp_outcome *sp_take_over(FILE *from)
 {
     __fsetlocking(from, FSETLOCKING_BYCALLER);
     struct passage passage = {.stream = from, .reading = true};
-    g_autofree char *head = NULL;
+    char *head = NULL;
     g_autofree char *error = NULL;
     pass_text(&passage, &head);
     json_t *object = passage.broken ? NULL : json_loads(head, 0, NULL);
+    g_free(head);
     struct sp_outcome *outcome = object ? sp_outcome_from_json(object, &error) : NULL;
     json_decref(object);
     if (outcome)

@@ -159,17 +159,18 @@ uint32_t sp_sort_moved_uplink(struct sp_subscriber *ue, struct sp_watch *watch, 
     if (!sample->pdn || !headers->uplink || sp_is_link_traffic(headers))
         return 0;
 
-    const bool ipv6 = source->length == 16;
+    const uint8_t family = source->length == 16 ? 2 : 1;
     const bool own = has_address(sample->pdn, source);
     sample->holder = own ? sample->pdn : holder_of(ue, source);
-    sample->first_from_own_address = own && !(watch->uplink.families >> ipv6 & 1);
-    watch->uplink.families |= (uint8_t)(own << ipv6);
+    sample->first_from_own_address = own && !(watch->uplink.families & family);
+    if (own)
+        watch->uplink.families |= family;
     classify(ue, packet->time, sample);
 
     const uint32_t holder = sample->holder ? sample->holder->ebi : 0;
     const uint32_t rule = sample->former.rule ? sample->former.rule->id : 0;
-    return 1U << 31 | (uint32_t)sample->rule.sure << 22 | (uint32_t)sample->settled << 21 | (uint32_t)ipv6 << 20 |
-           holder << 16 | rule << 8 | headers->qfi;
+    return 1U << 31 | (uint32_t)sample->rule.sure << 22 | (uint32_t)sample->settled << 21 |
+           (uint32_t)(family >> 1) << 20 | holder << 16 | rule << 8 | headers->qfi;
 }
 
 uint32_t sp_sort_moved_downlink(struct sp_subscriber *ue, struct sp_watch *watch,

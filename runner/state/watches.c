@@ -102,9 +102,11 @@ void sp_watch_end(struct sp_network *network, struct sp_subscriber *ue, const st
         return;
     struct sp_watches *watches = ue->parts[SP_PART_WATCHES];
     struct sp_watch **place = &watches->first;
-    while (*place != watch)
+    while (*place && *place != watch)
         place = &(*place)->next;
     struct sp_watch *ended = *place;
+    if (!ended)
+        return;
     *place = ended->next;
 
     for (const struct sp_key *key = ended->keys; key < ended->keys + G_N_ELEMENTS(ended->keys); key++) {

@@ -126,8 +126,6 @@ static void follow_once(struct sp_case *c, const struct sp_message *message)
     } else if (sp_reports_downlink_data(message) && first->acknowledged && pfcp->sequence != first->sequence &&
                pfcp->reported_qfis == first->qfis && pfcp->reported_pdr == first->pdr && pfcp->ppi == first->ppi) {
         sp_absorb(c);
-        if (message->time - c->time > SP_AFTERMATH)
-            sp_warn(c, "a second report for the same QoS flow, which is right if the UPF has given up the first data");
         sp_breach(c, "a second report for the same QoS flow, although the SMF has acknowledged the first");
     }
 }
@@ -143,13 +141,15 @@ const struct sp_check sp_upf_reports_once = {
     .id = "paging.buffering.reported-once",
     .title = "The UPF reports only the first downlink packet of each QoS flow",
     .role = SP_UPF,
-    .level = SP_SHALL,
+    .level = SP_SHOULD,
     .clause = "TS 29.244 5.2.3.1",
     .since = 15,
     .expected = "one Downlink Data Report for a QoS flow, until the SMF changes the session",
-    .details = "A retransmission is no second report, nor is one for another PDR or DSCP. It fails within 5 s of the "
-               "first and warns up to 15 s. Not judged once the AMF has refused the transfer or reported its failure, "
-               "or the SMF has had the buffer emptied.",
+    .details =
+        "Only a warning: the clause asks for the first report and does not forbid more, and a UPF that has given "
+        "the data up has a first packet again. A retransmission is no second report, nor is one for another PDR "
+        "or DSCP. Not judged once the AMF has refused the transfer or reported its failure, or the SMF has had "
+        "the buffer emptied.",
     .exercise = "several downlink packets for one QoS flow of an idle UE",
     .needs = {SP_N4},
     .on = {SP_ON_PFCP(SP_PFCP_REPORT_REQUEST)},

@@ -1,4 +1,7 @@
-/* What user packets show of the UPF's buffering: TS 23.502 4.2.3.3 steps 2a and 8. */
+/*
+ * What user packets show of the UPF's buffering: TS 23.502 4.2.3.3 steps 2a and 8. Nothing here fails a device: a
+ * capture does not show that a packet has reached the UPF, or that it lacks none on N3.
+ */
 #include "runner/engine/check.h"
 #include "runner/state/n4.h"
 #include "runner/state/watches.h"
@@ -83,13 +86,12 @@ const struct sp_check sp_upf_data_reported = {
     .id = "paging.buffering.data-reported",
     .title = "The UPF reports the first downlink packet that it buffers, unless it is muted",
     .role = SP_UPF,
-    .level = SP_SHALL,
+    .level = SP_SHOULD,
     .clause = "TS 29.244 5.2.3.1",
     .since = 15,
     .expected = "a Session Report Request with a Downlink Data Report, while the FAR has the BUFF and NOCP flags",
-    .details = "It fails only if the capture has the session's establishment, with one downlink FAR, a PDR that takes "
-               "any packet, and no closed gate, quota, notification delay or extended buffering. Otherwise it warns. "
-               "Only the session's first report is judged, not one for each flow. The packet must have the UE's "
+    .details = "Only a warning: the packet may have been dropped on its way to the UPF, and another rule may hold it "
+               "back. Only the session's first report is judged, not one for each flow. The packet must have the UE's "
                "address, and so be captured behind any NAT.",
     .exercise = "downlink data for an idle UE, captured on N6 and N4",
     .needs = {SP_N6, SP_N4},

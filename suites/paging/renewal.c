@@ -3,8 +3,8 @@
 #include "runner/state/amf_events.h"
 #include "suites/paging/downlink.h"
 
-/* The guard timer is the SMF's own choice, but it is there to outlast a registration, which may take this long. */
-#define SHORTEST_GUARD (3 * SP_SECOND)
+/* The guard timer is the SMF's own choice, but a shorter one could not outlast a registration. */
+#define SHORTEST_GUARD SP_SECOND
 
 struct postponed {
     struct sp_endpoint amf; /* that had the request; of length 0 behind a relay */
@@ -98,8 +98,7 @@ static void follow_retry(struct sp_case *c, const struct sp_message *message)
                            (message->sbi && !message->sbi->response && message->event != SP_ON_TRANSFER);
     if (postponed->for_data && !postponed->prompted && sp_downlink_in(c, message, &downlink) &&
         downlink.psi == postponed->psi && sp_address_equal(&message->destination.address, &postponed->amf.address)) {
-        sp_rely_on(c, SP_N4);
-        sp_breach(c, "it asks the same AMF again without waiting for contact, and was given no time to retry");
+        sp_warn(c, "it asks the same AMF again without waiting for contact, and was given no time to retry");
     }
     follow_renewal(c, message);
     if (message->sbi && !sp_is_over(c) && !postponed->contacted && message->event == SP_ON_CONTEXT_UPDATE &&
@@ -116,9 +115,9 @@ const struct sp_check sp_smf_retry = {
     .since = 15,
     .expected = "the transfer again, or its contents in the answer to that AMF",
     .details =
-        "It fails for a request for the user plane, if the contact comes within 3 s and N4 does not show the SMF "
+        "It fails for a request for the user plane, if the contact comes within 1 s and N4 does not show the SMF "
         "giving up. Otherwise it warns: the SMF's guard timer, which is its own choice, may have run out. Asking again "
-        "unprompted within 5 s fails too, if N4 is captured.",
+        "unprompted within 5 s is a warning, if N4 is captured.",
     .exercise = "downlink data during a registration or a handover",
     .needs = {SP_N11},
     .on = {SP_ON_TRANSFER_ANSWER, SP_ON_TRANSFER_FAILURE},
