@@ -4,6 +4,7 @@
  */
 #include "codecs/eps_qos.h"
 #include "codecs/pco.h"
+#include "runner/state/sm_contexts.h"
 #include "suites/session/review.h"
 
 enum kind {
@@ -242,11 +243,19 @@ static uint8_t default_ebi_of(const struct sp_session_qos *qos)
 static void review_other_sessions(struct sp_review *review, uint8_t ebi)
 {
     const struct sp_subscriber *ue = review->c->ue;
+    const struct sp_sm_context *context = sp_sm_context_of(ue, review->nas->plain.psi);
     for (unsigned psi = 1; psi < SP_CONTEXT_IDS; psi++) {
         const struct sp_session_record *record = sp_session_record_of(ue, psi);
         const struct sp_held_mapping *held = sp_held_mapping(&record->qos, ebi);
-        if (held && psi != review->nas->plain.psi && sp_session_of(ue, psi)->state == SP_CONTEXT_ACTIVE)
-            sp_note_error(review, mapping_error(held->frame), "bearer %u is created, but session %u has it", ebi, psi);
+        if (!held || psi == review->nas->plain.psi || sp_session_of(ue, psi)->state != SP_CONTEXT_ACTIVE)
+            continue;
+        struct sp_qos_error error = mapping_error(held->frame);
+        /* The SMF knows nothing of other SMFs' sessions. transfer.ebi.not-in-use judges the AMF that chose the EBI. */
+        const bool assigned = context && context->ebis >> ebi & 1;
+        if (assigned)
+            error.gravity = SP_UNPROVED;
+        sp_note_error(review, error, "bearer %u is created%s, but session %u has it", ebi,
+                      assigned ? " as the AMF assigned it" : "", psi);
     }
 }
 
