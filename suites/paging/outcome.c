@@ -429,8 +429,11 @@ static void follow_unanswered(struct sp_case *c, const struct sp_message *messag
 static void expire_unanswered(struct sp_case *c)
 {
     const struct unanswered *unanswered = c->memo;
+    const struct sp_sm_context *context = sp_sm_context_of(c->ue, unanswered->psi);
     if (!unanswered->summoned)
         sp_inconclusive(c, "the capture shows neither the paging nor its outcome");
+    else if (sp_sm_context_is_unnamed(context) && context->create_frame)
+        sp_inconclusive(c, "the capture lacks the SM context's reference, so a new AMF's contact cannot be tied to it");
     else if (silence_is_real(c))
         sp_breach(c, "no %s for session %u, %d s after the last attempt",
                   c->check->variant ? "event report" : "failure notification", unanswered->psi,

@@ -70,6 +70,9 @@ void sp_judge_legs(struct sp_case *c, const struct sp_message *message, sp_leg_j
             continue;
         struct sp_case *own = i ? sp_another_case(c) : c;
         struct awaited awaited = {leg.kind, leg.direction, leg.procedure, last_hop(c, &leg), {SP_NO_RULING, ""}};
+        /* A lost copy from nearer the anchor might have shown that a relay is at fault. */
+        if (leg.direction == SP_DOWNLINK && leg.hop != SP_HOP_S5)
+            sp_rely_on(own, SP_S11 | SP_S5);
         judge(own, message, &leg, &awaited.ruling);
         if (awaited.ruling.kind == SP_NO_RULING || awaited.last_hop == leg.hop || !c->ue->first_frame)
             sp_give_ruling(own, &awaited.ruling);

@@ -1,5 +1,6 @@
 /* The PTI in the header of each message, and the refusal of a wrong identity: TS 24.501 6.2.1 and 7.3, TS 24.301 6.3.2
  * and 7.3. */
+#include "runner/state/ciphering.h"
 #include "runner/state/connections.h"
 #include "runner/state/mobility.h"
 #include "suites/session/common.h"
@@ -79,10 +80,18 @@ const struct sp_check sp_session_pti_unused = {
     .judge = judge_pti_unused,
 };
 
+/* Then only the sequence numbers of the UE's messages show whether one was lost. */
+static bool lacks_sctp(const struct sp_message *message)
+{
+    return message->log || (message->ap && !message->ap->has_stream);
+}
+
 /* The frame since which every request of the UE has been seen, or 0. */
 static uint32_t requests_known_since(const struct sp_case *c, const struct sp_message *message)
 {
     const struct sp_nas *nas = message->nas;
+    if (lacks_sctp(message) && !sp_ciphering_of(c->ue, nas->system)->sequences[message->access][SP_UPLINK].known)
+        return 0;
     if (nas->system == SP_5GS && sp_session_of(c->ue, nas->plain.psi)->accept_frame)
         return sp_session_of(c->ue, nas->plain.psi)->accept_frame;
     const struct sp_connection *connection = message->connection;
@@ -122,11 +131,10 @@ static void follow_unprompted(struct sp_case *c, const struct sp_message *messag
     breach_unprompted(c, c->memo);
 }
 
-/* Without SCTP, only the sequence number of the UE's next message shows whether its request was lost. */
 static void judge_unprompted(struct sp_case *c, const struct sp_message *message)
 {
     const struct unprompted unprompted = {sp_nas_name(message->nas), message->nas->plain.pti};
-    if (message->log || (message->ap && !message->ap->has_stream))
+    if (lacks_sctp(message))
         sp_await(c, 30 * SP_SECOND, &unprompted, sizeof unprompted);
     else
         breach_unprompted(c, &unprompted);

@@ -252,7 +252,8 @@ static void review_other_sessions(struct sp_review *review, uint8_t ebi)
         struct sp_qos_error error = mapping_error(held->frame);
         /* The SMF knows nothing of other SMFs' sessions. transfer.ebi.not-in-use judges the AMF that chose the EBI. */
         const bool assigned = context && context->ebis >> ebi & 1;
-        if (assigned)
+        const bool unseen = !(context && context->ebis_frame) && sp_captured(review->c, SP_SERVICE_INTERFACES | SP_N4);
+        if (assigned || unseen)
             error.gravity = SP_UNPROVED;
         sp_note_error(review, error, "bearer %u is created%s, but session %u has it", ebi,
                       assigned ? " as the AMF assigned it" : "", psi);
