@@ -92,17 +92,17 @@ static struct sp_result *result_of(const struct sp_open_case *open, enum sp_role
 {
     const struct sp_check *check = open->visible.check;
     struct sp_result *result = sp_result_new();
-    result->check = g_intern_string(check->id);
+    result->check = sp_interned(check->id);
     result->verdict = open->verdict;
     result->role = role;
     char text[SP_ADDRESS_TEXT_SIZE];
-    result->address = address->length ? g_intern_string(sp_address_text(address, text)) : NULL;
+    result->address = address->length ? sp_interned(sp_address_text(address, text)) : NULL;
     g_array_append_vals(result->frames, open->cited, open->cited_count);
     g_array_sort(result->frames, by_number);
     result->frame = open->in_hand ? open->in_hand->frame : open->visible.frame;
-    result->clause = g_intern_string(open->clause);
-    result->expected = g_intern_string(open->expected ? open->expected : check->expected);
-    result->observed = g_intern_string(open->observed ? open->observed : "");
+    result->clause = sp_interned(open->clause);
+    result->expected = sp_interned(open->expected ? open->expected : check->expected);
+    result->observed = sp_interned(open->observed ? open->observed : "");
     result->noteworthy = open->noteworthy;
     result->variant = g_strdup(check->variant);
     if (open->verdict >= SP_WARN) {

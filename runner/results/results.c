@@ -1,5 +1,7 @@
 #include "runner/results/results.h"
 
+#include <stdio.h>
+
 static GArray *array_of(size_t element_size, GDestroyNotify clear)
 {
     GArray *array = g_array_new(FALSE, TRUE, (guint)element_size);
@@ -27,9 +29,18 @@ GArray *sp_ladder_new(void)
     return array_of(sizeof(struct sp_step), clear_step);
 }
 
+/* GLib's own table leaks a copy of itself each time that it grows, which is quadratic in the number of texts. */
+const char *sp_interned(const char *text)
+{
+    static GStringChunk *texts;
+    if (!texts)
+        texts = g_string_chunk_new(BUFSIZ);
+    return text ? g_string_chunk_insert_const(texts, text) : NULL;
+}
+
 const char *sp_intern(char *text)
 {
-    const char *interned = g_intern_string(text);
+    const char *interned = sp_interned(text);
     g_free(text);
     return interned;
 }

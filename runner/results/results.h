@@ -124,7 +124,9 @@ struct sp_run {
     struct sp_comparison *baseline; /* or NULL */
 };
 
-/* The interned copy of a text, which is freed. NULL stays NULL. */
+/* The interned copy of a text. NULL stays NULL. */
+const char *sp_interned(const char *text);
+/* The same, and the text is freed. */
 const char *sp_intern(char *text);
 
 struct sp_result *sp_result_new(void);

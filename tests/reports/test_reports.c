@@ -47,7 +47,7 @@ static void an_outcome_survives_the_handover(void **state)
     struct sp_result *result = add_result(outcome, "demo.a", SP_PASS, "tmsi-c0000001", 70, "");
     result->under_test = false;
     result->known = result->noteworthy = true;
-    result->address = g_intern_string("192.0.2.1");
+    result->address = sp_interned("192.0.2.1");
     char **const texts[] = {&result->file, &result->variant, &result->value_kind, &result->value, &result->evidence};
     for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
         *texts[i] = g_strdup_printf("%zu %s", i, hostile);

@@ -52,16 +52,16 @@ struct sp_result *add_result(struct sp_outcome *outcome, const char *check, enum
     g_array_append_val(outcome->tallies, tally);
 
     struct sp_result *result = sp_result_new();
-    result->check = g_intern_string(check);
+    result->check = sp_interned(check);
     result->verdict = verdict;
     result->role = SP_UE;
     result->ue = g_strdup(ue);
     const uint32_t frames[] = {frame - 2, frame};
     g_array_append_vals(result->frames, frames, G_N_ELEMENTS(frames));
     result->frame = frame;
-    result->clause = g_intern_string("TS 24.501 5.6.1");
-    result->expected = g_intern_string("the IE");
-    result->observed = g_intern_string(observed);
+    result->clause = sp_interned("TS 24.501 5.6.1");
+    result->expected = sp_interned("the IE");
+    result->observed = sp_interned(observed);
     g_ptr_array_add(outcome->results, result);
     return result;
 }
