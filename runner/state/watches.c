@@ -98,15 +98,13 @@ static void free_watch(struct sp_watch *watch)
 
 void sp_watch_end(struct sp_network *network, struct sp_subscriber *ue, const struct sp_watch *watch)
 {
-    if (!watch)
+    struct sp_watches *watches = watch ? ue->parts[SP_PART_WATCHES] : NULL;
+    if (!watches)
         return;
-    struct sp_watches *watches = ue->parts[SP_PART_WATCHES];
     struct sp_watch **place = &watches->first;
-    while (*place && *place != watch)
+    while (*place != watch)
         place = &(*place)->next;
     struct sp_watch *ended = *place;
-    if (!ended)
-        return;
     *place = ended->next;
 
     for (const struct sp_key *key = ended->keys; key < ended->keys + G_N_ELEMENTS(ended->keys); key++) {
