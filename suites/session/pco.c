@@ -173,7 +173,7 @@ static void judge_supported(struct sp_case *c, const struct sp_message *message)
 {
     /* The UE announces each with the same identifier. One that does not know it would misread its length. */
     static const uint16_t announced[] = {SP_PCO_LONG_QOS_RULES, SP_PCO_LONG_QOS_FLOWS, SP_PCO_ATSSS,
-                                               SP_PCO_DNS_SECURITY, SP_PCO_ECS_ADDRESS};
+                                         SP_PCO_DNS_SECURITY, SP_PCO_ECS_ADDRESS};
     const struct sp_ie *pco = pco_to_judge(c, message);
     if (!pco || !is_framed(pco, SP_DOWNLINK))
         return;
