@@ -11,10 +11,8 @@ struct run {
 struct sp_merge *sp_merge_new(GPtrArray *paths)
 {
     struct sp_merge *merge = g_new(struct sp_merge, 1);
-    const char *first = paths->pdata[0];
-    *merge =
-        (struct sp_merge){paths->len > 1 ? g_strdup_printf("%s and %u more", first, paths->len - 1) : g_strdup(first),
-                          g_ptr_array_ref(paths), g_array_new(false, false, sizeof(struct run))};
+    *merge = (struct sp_merge){g_strdup_printf("%s and %u more", (const char *)paths->pdata[0], paths->len - 1),
+                               g_ptr_array_ref(paths), g_array_new(false, false, sizeof(struct run))};
     return merge;
 }
 
@@ -89,13 +87,6 @@ static void retell(const GRegex *mention, struct retelling retelling, char **tex
     }
 }
 
-static int compare_frames(const void *a, const void *b)
-{
-    const uint32_t one = *(const uint32_t *)a;
-    const uint32_t other = *(const uint32_t *)b;
-    return (one > other) - (one < other);
-}
-
 static void restore_frames(const struct sp_merge *merge, struct sp_result *result)
 {
     const struct sp_origin judged = sp_merge_origin(merge, result->frame);
@@ -110,7 +101,8 @@ static void restore_frames(const struct sp_merge *merge, struct sp_result *resul
         else
             sp_cite_elsewhere(result, (struct sp_citation){g_strdup(origin.path), origin.frame});
     }
-    g_array_sort(g_array_set_size(result->frames, kept), compare_frames);
+    g_array_set_size(result->frames, kept);
+    sp_sort_frames(result);
 
     for (guint i = 0; result->ladder && i < result->ladder->len; i++) {
         struct sp_step *step = &g_array_index(result->ladder, struct sp_step, i);

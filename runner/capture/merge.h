@@ -8,7 +8,7 @@
 #include "runner/results/results.h"
 
 struct sp_merge {
-    char *name; /* "a.pcap and 2 more" */
+    char *name; /* "a.pcap and 2 more"; not shown for one file */
     GPtrArray *paths;
     GArray *runs; /* of frames from one file, filled in as they are read */
 };

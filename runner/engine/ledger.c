@@ -73,11 +73,6 @@ static enum sp_role role_of(const struct sp_open_case *open)
     return open->role == SP_GNB && via_n3iwf ? SP_N3IWF : open->role;
 }
 
-static int by_number(const void *a, const void *b)
-{
-    return (*(const uint32_t *)a > *(const uint32_t *)b) - (*(const uint32_t *)a < *(const uint32_t *)b);
-}
-
 /* Where the check has shown no value of its own. */
 static void show_message(struct sp_result *result, const struct sp_nas *nas)
 {
@@ -98,7 +93,7 @@ static struct sp_result *result_of(const struct sp_open_case *open, enum sp_role
     char text[SP_ADDRESS_TEXT_SIZE];
     result->address = address->length ? sp_interned(sp_address_text(address, text)) : NULL;
     g_array_append_vals(result->frames, open->cited, open->cited_count);
-    g_array_sort(result->frames, by_number);
+    sp_sort_frames(result);
     result->frame = open->in_hand ? open->in_hand->frame : open->visible.frame;
     result->clause = sp_interned(open->clause);
     result->expected = sp_interned(open->expected ? open->expected : check->expected);
@@ -283,7 +278,7 @@ static int by_frame_and_check(const void *a, const void *b)
 {
     const struct sp_result *x = *(const struct sp_result *const *)a;
     const struct sp_result *y = *(const struct sp_result *const *)b;
-    return x->frame != y->frame ? by_number(&x->frame, &y->frame) : strcmp(x->check, y->check);
+    return x->frame != y->frame ? (x->frame < y->frame ? -1 : 1) : strcmp(x->check, y->check);
 }
 
 static void add_tally(struct sp_outcome *outcome, const char *check, enum sp_role role, bool under_test,

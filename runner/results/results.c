@@ -24,6 +24,18 @@ static void clear_count(void *count)
     g_free(((struct sp_count *)count)->name);
 }
 
+static int compare_frames(const void *a, const void *b)
+{
+    const uint32_t one = *(const uint32_t *)a;
+    const uint32_t other = *(const uint32_t *)b;
+    return (one > other) - (one < other);
+}
+
+void sp_sort_frames(struct sp_result *result)
+{
+    g_array_sort(result->frames, compare_frames);
+}
+
 GArray *sp_ladder_new(void)
 {
     return array_of(sizeof(struct sp_step), clear_step);

@@ -131,6 +131,7 @@ const char *sp_intern(char *text);
 
 struct sp_result *sp_result_new(void);
 void sp_result_free(struct sp_result *result);
+void sp_sort_frames(struct sp_result *result);
 /* An empty array of struct sp_step that frees its names. */
 GArray *sp_ladder_new(void);
 /* Takes the file's name. */

@@ -103,3 +103,14 @@ uint8_t sp_reported_arp(const struct sp_sm_context *context, const struct sp_mes
     }
     return highest;
 }
+
+/* The AMF's requests to an SMF may be rare, so N2 too shows that the capture ran on. */
+bool sp_amf_silence_is_real(struct sp_case *c)
+{
+    for (const struct sp_sm_context *context = sp_sm_contexts(c->ue); context; context = context->next)
+        if (context->creation_missed)
+            sp_inconclusive(c, "the capture has the SMF's requests, but lacks the connection that carries the AMF's");
+    if (!sp_outlasted(c, SP_N11 | SP_N2))
+        sp_inconclusive(c, "the capture ends before the AMF had to tell the SMF; a longer one would show it");
+    return !sp_is_over(c);
+}

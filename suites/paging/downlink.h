@@ -44,4 +44,11 @@ enum sp_answer sp_is_regulatory(const struct sp_case *c, const struct sp_downlin
 /* Whether the message is the first of the UE's on a connection, or a request for service on one. */
 bool sp_ue_appears(const struct sp_message *message);
 
+/* How long the AMF is given to pass on what it has just learnt. */
+#define SP_PROMPTLY (3 * SP_SECOND)
+#define SP_BY_EVENT_REPORT "failure-by-event-report"
+
+/* In `expire`: whether the capture would show a request of the AMF's. If not, the case ends inconclusive. */
+bool sp_amf_silence_is_real(struct sp_case *c);
+
 #endif
